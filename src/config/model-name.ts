@@ -1,0 +1,11 @@
+export interface ModelName {
+  /** Absent when the name has no separator. */
+  provider?: string;
+  model: string;
+}
+
+/** Splits at the first `/` or `:`, since a model's own name may hold either. */
+export function parseModelName(name: string): ModelName {
+  const at = name.search(/[/:]/);
+  return at < 0 ? { model: name } : { provider: name.slice(0, at), model: name.slice(at + 1) };
+}

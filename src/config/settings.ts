@@ -1,0 +1,181 @@
+// What every config dialect is reduced to: checked, with variables expanded and paths absolute.
+import type { LanguageModelV3 } from "@ai-sdk/provider";
+import type { Transport } from "@modelcontextprotocol/client";
+import type { ProviderData } from "../core/messages.js";
+
+export interface Settings extends ModelSettings {
+  systemPrompt?: string;
+  /** In the order written. */
+  servers: ServerSettings[];
+  permissions: Permissions;
+  limits: Limits;
+  /** The absolute path of a SQLite file, or `:memory:`. */
+  database: string;
+  /** The files that these settings came from. */
+  files: string[];
+  /** Slips that did not stop the load, such as a misspelt key. */
+  warnings: string[];
+}
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+/** A name such as `openai/gpt-5` or `ollama:qwen2.5:3b`, or an AI SDK model object. */
+export type ModelChoice = string | LanguageModelV3;
+
+export interface ModelSettings {
+  /** When absent, one is found from `providers`, `env` or a local server. */
+  model?: ModelChoice;
+  fallbackModels: ModelChoice[];
+  /** By the name that stands before the slash in a model's name. */
+  providers: Record<string, ProviderSettings>;
+  /** By `provider/model`, over those under `*`, which hold for every model. */
+  models: Record<string, ModelOptions>;
+  /** Where providers look for keys and addresses that `providers` does not give. */
+  env: Environment;
+}
+
+export const PROVIDER_TYPES = [
+  "openai",
+  "azure",
+  "anthropic",
+  "google",
+  "bedrock",
+  "mistral",
+  "deepseek",
+  "ollama",
+  "lmstudio",
+  "openrouter",
+  "groq",
+  "openai-compatible",
+] as const;
+
+export type ProviderType = (typeof PROVIDER_TYPES)[number];
+
+export interface ProviderSettings {
+  type: ProviderType;
+  baseUrl?: string;
+  apiKey?: string;
+  headers?: Record<string, string>;
+  /** For `openai` and `azure`, to override the API that the address implies. */
+  api?: "chat" | "responses";
+  /** Azure. */
+  apiVersion?: string;
+  /** Bedrock. */
+  region?: string;
+  accessKeyId?: string;
+  secretAccessKey?: string;
+  sessionToken?: string;
+  /** Why the entry is unusable, such as an unset variable. Reported if the provider is used. */
+  problem?: string;
+}
+
+export interface ModelOptions {
+  temperature?: number;
+  topP?: number;
+  topK?: number;
+  maxTokens?: number;
+  stopSequences?: string[];
+  /** False for an endpoint that cannot stream. */
+  stream?: boolean;
+  /** Whether the model takes images, where the default is wrong. */
+  vision?: boolean;
+  /** In tokens. Ollama is asked for this much. */
+  contextWindow?: number;
+  /** Passed through, by provider, such as `{ anthropic: { thinking: … } }`. */
+  providerOptions?: ProviderData;
+}
+
+export type ServerSettings = McpServerSettings | BuiltinServerSettings | InvalidServerSettings;
+
+export interface CommonServerSettings {
+  name: string;
+  enabled: boolean;
+  /** The server's own tool names. When given, only these are offered. */
+  includeTools?: string[];
+  excludeTools: string[];
+  startTimeoutMs: number;
+  /** How long a call may stay silent. */
+  callTimeoutMs: number;
+}
+
+/** `process` alone is stdio, `remote` alone a URL, and both together spawn-and-connect. */
+export interface McpServerSettings extends CommonServerSettings {
+  kind: "mcp";
+  process?: ProcessSettings;
+  remote?: RemoteSettings;
+  inProcess?: InProcessServer;
+}
+
+export interface ProcessSettings {
+  /** As written. With no `args` it may be a whole command line. */
+  command: string;
+  args: string[];
+  cwd: string;
+  /** The child's whole environment: a safe minimum, what `passEnv` names, and the entry's own. */
+  env: Record<string, string>;
+}
+
+export interface RemoteSettings {
+  url: string;
+  /** `auto` tries streamable HTTP, then SSE. */
+  transport: "auto" | "http" | "sse" | "websocket";
+  headers: Record<string, string>;
+}
+
+/** A server of the official SDK, or anything else that connects to a transport. */
+export interface InProcessServer {
+  connect(transport: Transport): Promise<void>;
+}
+
+/** One of mcphost's `builtin` entries. */
+export interface BuiltinServerSettings extends CommonServerSettings {
+  kind: "builtin";
+  builtin: "fs" | "bash" | "todo" | "fetch" | "http";
+  /** For `fs`: the absolute folders that it may touch. */
+  allowedDirectories: string[];
+}
+
+/** An entry that cannot be used. It is listed as failed, and the others run. */
+export interface InvalidServerSettings extends CommonServerSettings {
+  kind: "invalid";
+  problem: string;
+}
+
+/** Patterns over tool names, in which `*` stands for any text. */
+export interface Permissions {
+  allow: string[];
+  ask: string[];
+  deny: string[];
+}
+
+export interface Limits {
+  /** One MCP message, or one reply of a model. */
+  messageBytes: number;
+  messageDepth: number;
+  /** How much of a tool result the model is shown at once. */
+  resultCharacters: number;
+  /** Model steps in a turn. */
+  steps: number;
+  /** How often in a row the same call may fail. */
+  repeatedFailures: number;
+  /** Tools offered to a model at once. Past it, the model gets search. */
+  offeredTools: number;
+  /** Attempts after the first, for each model. */
+  modelRetries: number;
+  /** How long a model may stay silent. */
+  modelTimeoutMs: number;
+  /** How long a tool call may last, whatever its progress. */
+  callTotalMs: number;
+}
+
+export const DEFAULT_LIMITS: Readonly<Limits> = {
+  messageBytes: 64 * 1024 * 1024,
+  messageDepth: 200,
+  resultCharacters: 48_000,
+  steps: 100,
+  repeatedFailures: 3,
+  offeredTools: 128,
+  modelRetries: 4,
+  modelTimeoutMs: 10 * 60_000,
+  callTotalMs: 24 * 60 * 60_000,
+};

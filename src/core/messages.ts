@@ -1,0 +1,91 @@
+// The conversation as Moorage keeps it. These shapes are stored, so a change needs a migration.
+import type { JsonObject } from "./json.js";
+
+/** Opaque state, by provider, that goes back unchanged to the model that issued it. */
+export type ProviderData = Record<string, JsonObject>;
+
+export interface TextPart {
+  type: "text";
+  text: string;
+  providerData?: ProviderData;
+}
+
+/** An image, a sound or a document. */
+export interface FilePart {
+  type: "file";
+  mediaType: string;
+  /** Base64. */
+  data: string;
+  name?: string;
+}
+
+export interface ReasoningPart {
+  type: "reasoning";
+  text: string;
+  providerData?: ProviderData;
+}
+
+export interface ToolCallPart {
+  type: "tool-call";
+  /** Unique within its thread. */
+  id: string;
+  name: string;
+  /** The text of a JSON object, which keeps every digit that the model wrote. */
+  arguments: string;
+  /** Why the call cannot run: it was cut off, say. `arguments` is then `{}`. */
+  problem?: string;
+  providerData?: ProviderData;
+}
+
+export type ContentPart = TextPart | FilePart;
+export type AssistantPart = ContentPart | ReasoningPart | ToolCallPart;
+
+export interface Usage {
+  /** All of the prompt, cached or not. */
+  inputTokens: number;
+  /** All of the reply, reasoning included. */
+  outputTokens: number;
+  cacheReadTokens?: number;
+  cacheWriteTokens?: number;
+  reasoningTokens?: number;
+}
+
+export interface UserMessage {
+  role: "user";
+  content: ContentPart[];
+}
+
+export interface AssistantMessage {
+  role: "assistant";
+  /** In the order of arrival. */
+  content: AssistantPart[];
+  /** Who answered, as `provider/model`. */
+  model: string;
+  /** `stop` also covers a reply that ends in tool calls. */
+  finish: "stop" | "length" | "filtered" | "interrupted";
+  usage?: Usage;
+  providerData?: ProviderData;
+}
+
+/** The outcome of one call, as the model reads it. Results are stored as they finish. */
+export interface ToolMessage {
+  role: "tool";
+  callId: string;
+  name: string;
+  content: ContentPart[];
+  isError: boolean;
+}
+
+export type Message = UserMessage | AssistantMessage | ToolMessage;
+
+/** The text that a message says aloud, without reasoning or calls. */
+export function textOf(message: Message): string {
+  const separator = message.role === "assistant" ? "" : "\n";
+  const parts: readonly AssistantPart[] = message.content;
+  return parts.flatMap((part) => (part.type === "text" ? [part.text] : [])).join(separator);
+}
+
+export function callsOf(message: Message): ToolCallPart[] {
+  if (message.role !== "assistant") return [];
+  return message.content.filter((part) => part.type === "tool-call");
+}
