@@ -5,8 +5,8 @@ export type ErrorCode =
   /** A caller passed something that cannot be used. */
   | "usage"
   | "not_found"
-  /** The thread is occupied by a turn that must end first. */
-  | "busy"
+  /** A turn has no answer yet, or was aborted before it had one. */
+  | "unfinished"
   | "limit"
   | "model"
   | "server"

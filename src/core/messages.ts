@@ -64,6 +64,7 @@ export interface AssistantMessage {
   /** `stop` also covers a reply that ends in tool calls. */
   finish: "stop" | "length" | "filtered" | "interrupted";
   usage?: Usage;
+  timing?: { firstTokenMs?: number; totalMs: number };
   providerData?: ProviderData;
 }
 
@@ -74,9 +75,14 @@ export interface ToolMessage {
   name: string;
   content: ContentPart[];
   isError: boolean;
+  /** The result was too long, and `content` holds only its two ends. */
+  isCut?: boolean;
 }
 
 export type Message = UserMessage | AssistantMessage | ToolMessage;
+
+/** A message with its place in a thread. */
+export type ThreadMessage = Message & { id: string; turnId: string; createdAt: string };
 
 /** The text that a message says aloud, without reasoning or calls. */
 export function textOf(message: Message): string {

@@ -1,0 +1,28 @@
+import type { CatalogTool } from "../catalog/tool.js";
+import type { JsonObject } from "../core/json.js";
+import type { CallToolResult, Tool } from "../core/source.js";
+import type { OfferedTool } from "../models/model.js";
+
+const TIMEOUT_MS = 60_000;
+
+/**
+ * A tool that the agent answers itself, on the same path as any other. Its name has no `__`, so
+ * it cannot clash with a server's.
+ */
+export function ownTool<Arguments>(
+  { name, description, inputSchema }: OfferedTool,
+  run: (args: Arguments) => Promise<CallToolResult>,
+): CatalogTool {
+  return {
+    name,
+    server: "moorage",
+    definition: {
+      name,
+      description,
+      inputSchema: inputSchema as Tool["inputSchema"],
+      annotations: { readOnlyHint: true },
+    },
+    timeoutMs: TIMEOUT_MS,
+    connect: async () => (args: JsonObject) => run(args as Arguments),
+  };
+}

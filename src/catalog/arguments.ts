@@ -1,0 +1,126 @@
+import type { ErrorObject, ValidateFunction } from "ajv";
+import {
+  ExactNumber,
+  isObject,
+  type JsonObject,
+  mapValues,
+  parseJson,
+  roundExactNumbers,
+} from "../core/json.js";
+
+const PROBLEMS_SHOWN = 10;
+/** Each round unwraps one more level of JSON that was written inside a string. */
+const CONVERSION_ROUNDS = 3;
+
+export interface CheckedArguments {
+  args: JsonObject;
+  /** Each names a field by its path. Empty when the arguments will do. */
+  problems: string[];
+}
+
+const validators = new WeakMap<JsonObject, Promise<ValidateFunction | undefined>>();
+
+/**
+ * Checks arguments against a schema. Models often quote a number or an object: such a string is
+ * converted where the schema refuses it and nothing is lost. A schema that cannot be applied
+ * passes everything, and leaves the check to the server.
+ */
+export async function checkArguments(
+  schema: JsonObject,
+  given: JsonObject,
+): Promise<CheckedArguments> {
+  const validate = await validatorOf(schema);
+  let args = given;
+  let errors = errorsOf(validate, args);
+  for (let round = 0; round < CONVERSION_ROUNDS && errors.some(isTypeError); round++) {
+    args = convertStrings(args, "", expectedTypes(errors)) as JsonObject;
+    errors = errorsOf(validate, args);
+  }
+  return { args, problems: [...new Set(errors.map(describe))].slice(0, PROBLEMS_SHOWN) };
+}
+
+function validatorOf(schema: JsonObject): Promise<ValidateFunction | undefined> {
+  let validator = validators.get(schema);
+  if (!validator) {
+    validator = import("./validator.js")
+      .then(({ compileSchema }) => compileSchema(schema))
+      .catch(() => undefined);
+    validators.set(schema, validator);
+  }
+  return validator;
+}
+
+function errorsOf(validate: ValidateFunction | undefined, args: JsonObject): ErrorObject[] {
+  try {
+    return !validate || validate(roundExactNumbers(args)) ? [] : (validate.errors ?? []);
+  } catch {
+    return [];
+  }
+}
+
+function isTypeError(error: ErrorObject): boolean {
+  return error.keyword === "type";
+}
+
+/** The types that would have been accepted, by JSON pointer. */
+function expectedTypes(errors: ErrorObject[]): Map<string, string[]> {
+  const types = new Map<string, string[]>();
+  for (const { instancePath, params } of errors.filter(isTypeError)) {
+    types.set(instancePath, [...(types.get(instancePath) ?? []), ...[params.type].flat()]);
+  }
+  return types;
+}
+
+function convertStrings(value: unknown, pointer: string, types: Map<string, string[]>): unknown {
+  const convertChild = (child: unknown, key: string | number): unknown => {
+    const segment = String(key).replaceAll("~", "~0").replaceAll("/", "~1");
+    return convertStrings(child, `${pointer}/${segment}`, types);
+  };
+  if (Array.isArray(value)) return value.map(convertChild);
+  if (isObject(value)) return mapValues(value, convertChild);
+  const expected = types.get(pointer);
+  return typeof value === "string" && expected ? convertString(value, expected) : value;
+}
+
+function convertString(text: string, expected: string[]): unknown {
+  try {
+    const value = parseJson(text);
+    return typesOf(value).some((type) => expected.includes(type)) ? value : text;
+  } catch {
+    return text;
+  }
+}
+
+function typesOf(value: unknown): string[] {
+  if (value === null) return ["null"];
+  if (Array.isArray(value)) return ["array"];
+  if (typeof value === "string") return [];
+  if (typeof value !== "number" && !(value instanceof ExactNumber)) return [typeof value];
+  if (!Number.isFinite(Number(value))) return [];
+  return Number.isInteger(Number(value)) ? ["integer", "number"] : ["number"];
+}
+
+function describe({ keyword, instancePath, params, message }: ErrorObject): string {
+  switch (keyword) {
+    case "required":
+      return `${pathOf(instancePath, params.missingProperty)}: is required`;
+    case "additionalProperties":
+      return `${pathOf(instancePath, params.additionalProperty)}: is not a known field`;
+    case "enum":
+      return `${pathOf(instancePath)}: must be one of ${JSON.stringify(params.allowedValues)}`;
+    case "const":
+      return `${pathOf(instancePath)}: must be ${JSON.stringify(params.allowedValue)}`;
+    default:
+      return `${pathOf(instancePath)}: ${message}`;
+  }
+}
+
+/** Turns `/edits/0/text` into `edits[0].text`. */
+function pathOf(pointer: string, ...more: string[]): string {
+  const keys = pointer
+    .split("/")
+    .slice(1)
+    .map((segment) => segment.replaceAll("~1", "/").replaceAll("~0", "~"));
+  const steps = [...keys, ...more].map((key) => (/^\d+$/.test(key) ? `[${key}]` : `.${key}`));
+  return steps.join("").replace(/^\./, "") || "(arguments)";
+}

@@ -1,0 +1,20 @@
+import type { Limits, ServerSettings } from "../config/settings.js";
+import { MoorageError } from "../core/errors.js";
+import type { Source, SourceContext } from "../core/source.js";
+import { openMcpSource } from "../mcp/open.js";
+
+/** The one place that knows every kind of source. */
+export async function openSource(
+  settings: ServerSettings,
+  limits: Limits,
+  context: SourceContext,
+): Promise<Source> {
+  switch (settings.kind) {
+    case "mcp":
+      return openMcpSource(settings, limits, context);
+    case "builtin":
+      throw new MoorageError("config", `The builtin "${settings.builtin}" is not available.`);
+    case "invalid":
+      throw new MoorageError("config", settings.problem);
+  }
+}

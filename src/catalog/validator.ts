@@ -1,0 +1,55 @@
+import { createContext, Script } from "node:vm";
+import { Ajv, type Options, type ValidateFunction } from "ajv";
+import { Ajv2020 } from "ajv/dist/2020.js";
+import type { JsonObject } from "../core/json.js";
+
+const PATTERN_TIMEOUT_MS = 100;
+
+/** Compiles a schema in the dialect that it declares. Throws on one that cannot be understood. */
+export function compileSchema({ $schema, $async: _, ...schema }: JsonObject): ValidateFunction {
+  const options: Options = {
+    allErrors: true,
+    strict: false,
+    logger: false,
+    meta: false,
+    validateSchema: false,
+    // Servers read formats more loosely than validators do, and the standard calls them hints.
+    validateFormats: false,
+    ownProperties: true,
+    code: { optimize: false, regExp: Object.assign(boundedPattern, { code: "boundedPattern" }) },
+  };
+  const isOlderDraft = typeof $schema === "string" && /draft-0\d/.test($schema);
+  // One instance for each schema, so that servers cannot clash over an `$id`.
+  return (isOlderDraft ? new Ajv(options) : new Ajv2020(options)).compile(schema);
+}
+
+/** Ajv tells patterns apart by their text. */
+interface Pattern {
+  test(text: string): boolean;
+  toString(): string;
+}
+
+const matchScript = new Script("pattern.test(text)");
+let sandbox: JsonObject | undefined;
+
+/** A pattern that backtracks without end throws, rather than stopping the process. */
+function boundedPattern(source: string, flags: string): Pattern {
+  const pattern = compilePattern(source, flags);
+  return {
+    toString: () => String(pattern),
+    test(text) {
+      sandbox ??= createContext();
+      Object.assign(sandbox, { pattern, text });
+      return matchScript.runInContext(sandbox, { timeout: PATTERN_TIMEOUT_MS }) as boolean;
+    },
+  };
+}
+
+/** Many real patterns hold escapes, such as `\_`, that only the older syntax allows. */
+function compilePattern(source: string, flags: string): RegExp {
+  try {
+    return new RegExp(source, flags);
+  } catch {
+    return new RegExp(source);
+  }
+}

@@ -1,0 +1,19 @@
+export function formatDuration(ms: number): string {
+  if (ms < 1000) return `${Math.round(ms)} ms`;
+  if (ms < 120_000) return `${Number((ms / 1000).toFixed(1))} s`;
+  return `${Math.round(ms / 60_000)} min`;
+}
+
+export function formatCount(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
+/** Like `slice`, but a character of two code units goes whole to the piece where it starts. */
+export function sliceWhole(text: string, start: number, end = text.length): string {
+  return text.slice(boundaryAt(text, start), boundaryAt(text, end));
+}
+
+function boundaryAt(text: string, index: number): number {
+  const splitsPair = (text.codePointAt(index - 1) ?? 0) > 0xffff;
+  return splitsPair ? index + 1 : index;
+}

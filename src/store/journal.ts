@@ -1,0 +1,78 @@
+import type { CallRecord } from "../core/audit.js";
+import { MoorageError } from "../core/errors.js";
+import type { Message, ThreadMessage } from "../core/messages.js";
+import type { Question } from "../core/questions.js";
+import type { CallToolResult } from "../core/source.js";
+import { saveCall } from "./audit.js";
+import type { Database } from "./database.js";
+import type { Statement } from "./driver.js";
+import { moveHead, type NewMessage } from "./message-log.js";
+import type { OpenThread } from "./messages.js";
+import { saveQuestion } from "./questions.js";
+import type { Opening } from "./turns.js";
+
+/** What one run of a turn writes. Every write checks the lease, so a former holder's all fail. */
+export class Journal {
+  readonly #database: Database;
+  readonly #thread: OpenThread;
+  readonly #turnId: string;
+  readonly #guard: Statement;
+  #messages: readonly ThreadMessage[];
+  #lastAppend: Promise<unknown> = Promise.resolve();
+
+  constructor(database: Database, thread: OpenThread, turnId: string, lease: string) {
+    this.#database = database;
+    this.#thread = thread;
+    this.#turnId = turnId;
+    this.#guard = ["UPDATE turns SET lease = lease WHERE id = ? AND lease = ?", turnId, lease];
+    this.#messages = thread.log.branch(thread.headId);
+  }
+
+  /** The thread's current branch. It holds only what is stored. */
+  get messages(): readonly ThreadMessage[] {
+    return this.#messages;
+  }
+
+  /** Applies the turn's opening, exactly once. */
+  async begin({ after = this.#thread.headId, message }: Opening): Promise<void> {
+    const begun: Statement = ["UPDATE turns SET opening = NULL WHERE id = ?", this.#turnId];
+    if (message) {
+      await this.#insert({ message, parentId: after, turnId: this.#turnId }, begun);
+    } else {
+      await this.#write([moveHead(this.#thread.key, after), begun]);
+      this.#messages = this.#thread.log.branch(after);
+    }
+  }
+
+  /** Appends in the order of the calls, even when they overlap. */
+  append(message: Message, result?: CallToolResult): Promise<ThreadMessage> {
+    const appended = this.#lastAppend.then(() => {
+      const parentId = this.#messages.at(-1)?.id ?? null;
+      return this.#insert({ message, parentId, turnId: this.#turnId, result });
+    });
+    this.#lastAppend = appended.catch(() => {});
+    return appended;
+  }
+
+  recordCall(callId: string, record: CallRecord, durable: boolean): Promise<void> {
+    return this.#write([saveCall(record, this.#turnId, callId)], durable);
+  }
+
+  recordQuestion(question: Question): Promise<void> {
+    return this.#write([saveQuestion(question, this.#turnId)]);
+  }
+
+  async #insert(entry: NewMessage, ...more: Statement[]): Promise<ThreadMessage> {
+    const { log } = this.#thread;
+    const [row, statements] = log.prepare(entry);
+    await this.#write([...statements, ...more]);
+    log.add(row);
+    this.#messages = log.branch(row.id);
+    return log.get(row.id) as ThreadMessage;
+  }
+
+  async #write(statements: Statement[], durable = false): Promise<void> {
+    if (await this.#database.write({ guard: this.#guard, statements, durable })) return;
+    throw new MoorageError("store", "The thread was deleted, or another process took the turn.");
+  }
+}

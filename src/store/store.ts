@@ -1,0 +1,53 @@
+import { MoorageError } from "../core/errors.js";
+import type { Notes } from "../core/source.js";
+import { Approvals } from "./approvals.js";
+import { Audit } from "./audit.js";
+import { Database } from "./database.js";
+import { Journal } from "./journal.js";
+import { Leases } from "./leases.js";
+import { Messages } from "./messages.js";
+import { notesIn } from "./notes.js";
+import { Questions } from "./questions.js";
+import { Threads } from "./threads.js";
+import { type TurnRecord, Turns } from "./turns.js";
+
+/** All that Moorage keeps. It opens at first use, and any number of processes may share it. */
+export class Store {
+  readonly threads: Threads;
+  readonly messages: Messages;
+  readonly turns: Turns;
+  readonly leases: Leases;
+  readonly questions: Questions;
+  readonly approvals: Approvals;
+  readonly audit: Audit;
+  readonly #database: Database;
+
+  constructor(location: string) {
+    const database = new Database(location);
+    this.#database = database;
+    this.threads = new Threads(database);
+    this.messages = new Messages(database);
+    this.turns = new Turns(database);
+    this.leases = new Leases(database);
+    this.questions = new Questions(database);
+    this.approvals = new Approvals(database);
+    this.audit = new Audit(database);
+  }
+
+  /** For the holder of the lease on the first turn of a thread's queue. */
+  async openJournal(turn: TurnRecord, lease: string): Promise<Journal> {
+    const thread = await this.messages.open(turn.thread);
+    if (!thread) throw new MoorageError("not_found", "The thread was deleted.");
+    const journal = new Journal(this.#database, thread, turn.id, lease);
+    if (turn.opening) await journal.begin(turn.opening);
+    return journal;
+  }
+
+  notes(scope: string): Notes {
+    return notesIn(this.#database, scope);
+  }
+
+  close(): Promise<void> {
+    return this.#database.close();
+  }
+}

@@ -1,0 +1,129 @@
+import { MoorageError } from "../core/errors.js";
+import { type Message, textOf } from "../core/messages.js";
+import { type Database, now, storable } from "./database.js";
+import type { Value } from "./driver.js";
+import { containsPattern, snippetOf } from "./search-text.js";
+
+/** Ids are chosen by callers, so each user has a space of their own. */
+export interface ThreadRef {
+  user: string;
+  id: string;
+}
+
+export interface Thread {
+  id: string;
+  title: string;
+  createdAt: string;
+  updatedAt: string;
+  starredAt?: string;
+}
+
+export interface SearchHit {
+  thread: Thread;
+  messageId: string;
+  createdAt: string;
+  /** The match with some text around it. */
+  snippet: string;
+}
+
+interface ThreadRow {
+  id: string;
+  title: string;
+  created_at: string;
+  updated_at: string;
+  starred_at: string | null;
+}
+
+interface HitRow extends ThreadRow {
+  message_id: string;
+  message_created_at: string;
+  body: string;
+}
+
+export const DEFAULT_USER = "local";
+const LONGEST_ID = 256;
+
+export function checkThreadId(id: string): void {
+  if (typeof id === "string" && id !== "" && id.length <= LONGEST_ID && !/\p{Cc}/u.test(id)) return;
+  throw new MoorageError(
+    "usage",
+    `A thread's id must be 1 to ${LONGEST_ID} characters of text, with no control characters.`,
+  );
+}
+
+export class Threads {
+  readonly #database: Database;
+
+  constructor(database: Database) {
+    this.#database = database;
+  }
+
+  /** The most recently used first. */
+  async list(user: string, limit = Number.MAX_SAFE_INTEGER): Promise<Thread[]> {
+    const rows = await this.#database.read<ThreadRow>(
+      "SELECT * FROM threads WHERE user_id = ? ORDER BY updated_at DESC LIMIT ?",
+      user,
+      limit,
+    );
+    return rows.map(toThread);
+  }
+
+  async get({ user, id }: ThreadRef): Promise<Thread | undefined> {
+    const [row] = await this.#database.read<ThreadRow>(
+      "SELECT * FROM threads WHERE user_id = ? AND id = ?",
+      user,
+      id,
+    );
+    return row && toThread(row);
+  }
+
+  /** Finds any substring of what the person and the model said, in any script and either case. */
+  async search(user: string, query: string, limit = 50): Promise<SearchHit[]> {
+    const rows = await this.#database.read<HitRow>(
+      `SELECT threads.*, messages.id AS message_id, messages.created_at AS message_created_at, body
+       FROM threads JOIN messages ON thread_key = threads.key AND seq = (
+         SELECT min(seq) FROM messages
+         WHERE thread_key = threads.key AND search_text LIKE ? ESCAPE '\\'
+       )
+       WHERE user_id = ? ORDER BY updated_at DESC LIMIT ?`,
+      containsPattern(query),
+      user,
+      limit,
+    );
+    return rows.map((row) => ({
+      thread: toThread(row),
+      messageId: row.message_id,
+      createdAt: row.message_created_at,
+      snippet: snippetOf(textOf(JSON.parse(row.body) as Message), query),
+    }));
+  }
+
+  /** This and the methods below return false when there is no such thread. */
+  rename(thread: ThreadRef, title: string): Promise<boolean> {
+    return this.#set(thread, "title", storable(title));
+  }
+
+  star(thread: ThreadRef, isStarred: boolean): Promise<boolean> {
+    return this.#set(thread, "starred_at", isStarred ? now() : null);
+  }
+
+  /** A turn that is running in the thread stops at its next write. The audit log stays. */
+  delete({ user, id }: ThreadRef): Promise<boolean> {
+    return this.#database.change("DELETE FROM threads WHERE user_id = ? AND id = ?", user, id);
+  }
+
+  #set({ user, id }: ThreadRef, column: keyof ThreadRow, value: Value): Promise<boolean> {
+    const sql = `UPDATE threads SET ${column} = ? WHERE user_id = ? AND id = ?`;
+    return this.#database.change(sql, value, user, id);
+  }
+}
+
+function toThread(row: ThreadRow): Thread {
+  return {
+    id: row.id,
+    title: row.title,
+    createdAt: row.created_at,
+    updatedAt: row.updated_at,
+    ...(row.starred_at && { starredAt: row.starred_at }),
+  };
+}

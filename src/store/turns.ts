@@ -1,0 +1,146 @@
+import { randomUUID } from "node:crypto";
+import type { ErrorCode } from "../core/errors.js";
+import type { UserMessage } from "../core/messages.js";
+import { type Database, now } from "./database.js";
+import type { Statement } from "./driver.js";
+import { titleOf } from "./search-text.js";
+import type { ThreadRef } from "./threads.js";
+
+/** An `open` turn is queued, running, or left by a process that ended. */
+export type TurnStatus = "open" | "waiting" | "done" | "aborted" | "failed";
+
+/** The choices that must hold again when the turn is resumed. */
+export interface TurnOptions {
+  model?: string;
+  systemPrompt?: string;
+  /** With no rule for a tool, ask unless it says that it is read-only. */
+  cautious?: boolean;
+}
+
+/** What a turn does to its thread when its time comes. */
+export interface Opening {
+  /** Start a branch after this message, or with null from nothing. */
+  after?: string | null;
+  message?: UserMessage;
+}
+
+export interface TurnError {
+  code: ErrorCode;
+  message: string;
+}
+
+export interface TurnRecord {
+  id: string;
+  thread: ThreadRef;
+  status: TurnStatus;
+  /** Whoever holds it may write the turn, and nobody else. */
+  lease: string | null;
+  options: TurnOptions;
+  /** Gone once the turn has begun. */
+  opening?: Opening;
+  error?: TurnError;
+}
+
+interface TurnRow {
+  id: string;
+  user_id: string;
+  thread_id: string;
+  status: TurnStatus;
+  lease: string | null;
+  options: string;
+  opening: string | null;
+  error: string | null;
+}
+
+const SELECT_TURNS = `
+  SELECT turns.id, user_id, threads.id AS thread_id, status, lease, options, opening, error
+  FROM turns JOIN threads ON thread_key = threads.key`;
+
+/** Each thread's queue of turns. Only the oldest that has not ended may run. */
+export class Turns {
+  readonly #database: Database;
+
+  constructor(database: Database) {
+    this.#database = database;
+  }
+
+  /** Puts a turn at the end of its thread's queue, and makes the thread if it is new. */
+  async enqueue({ id, thread, lease, options, opening }: TurnRecord): Promise<void> {
+    const time = now();
+    const title = opening?.message ? titleOf(opening.message) : "";
+    const touchThread: Statement = [
+      `INSERT INTO threads (key, user_id, id, title, created_at, updated_at)
+       VALUES (?, ?, ?, ?, ?, ?)
+       ON CONFLICT (user_id, id) DO UPDATE SET updated_at = excluded.updated_at`,
+      ...[randomUUID(), thread.user, thread.id, title, time, time],
+    ];
+    const insertTurn: Statement = [
+      `INSERT INTO turns (id, thread_key, seq, status, lease, options, opening, created_at)
+       SELECT ?, key, (SELECT coalesce(max(seq), 0) + 1 FROM turns WHERE thread_key = threads.key),
+         'open', ?, ?, ?, ?
+       FROM threads WHERE user_id = ? AND id = ?`,
+      ...[id, lease, JSON.stringify(options), JSON.stringify(opening), time],
+      ...[thread.user, thread.id],
+    ];
+    await this.#database.write({ statements: [touchThread, insertTurn] });
+  }
+
+  async get(id: string): Promise<TurnRecord | undefined> {
+    const [turn] = await this.#select("WHERE turns.id = ?", id);
+    return turn;
+  }
+
+  /** The thread's turns that have not ended, oldest first. */
+  queue({ user, id }: ThreadRef): Promise<TurnRecord[]> {
+    return this.#select(
+      "WHERE user_id = ? AND threads.id = ? AND ended_at IS NULL ORDER BY seq",
+      user,
+      id,
+    );
+  }
+
+  /** Passes the turn to a new lease, unless it has changed hands since it was read. */
+  claim(turn: TurnRecord, lease: string): Promise<boolean> {
+    return this.#database.change(
+      `UPDATE turns SET lease = ?, status = 'open'
+       WHERE id = ? AND coalesce(lease, '') = ? AND ended_at IS NULL`,
+      lease,
+      turn.id,
+      turn.lease ?? "",
+    );
+  }
+
+  /** Gives up the lease, leaving the turn ended or ready to resume. */
+  release(id: string, lease: string, status: TurnStatus, error?: TurnError): Promise<boolean> {
+    return this.#database.change(
+      `UPDATE turns SET lease = NULL, status = ?, error = ?, ended_at = ?
+       WHERE id = ? AND lease = ?`,
+      status,
+      error ? JSON.stringify(error) : null,
+      hasEnded(status) ? now() : null,
+      id,
+      lease,
+    );
+  }
+
+  async #select(...[where, ...values]: Statement): Promise<TurnRecord[]> {
+    const rows = await this.#database.read<TurnRow>(`${SELECT_TURNS} ${where}`, ...values);
+    return rows.map(toTurn);
+  }
+}
+
+export function hasEnded(status: TurnStatus): status is "done" | "aborted" | "failed" {
+  return status !== "open" && status !== "waiting";
+}
+
+function toTurn(row: TurnRow): TurnRecord {
+  return {
+    id: row.id,
+    thread: { user: row.user_id, id: row.thread_id },
+    status: row.status,
+    lease: row.lease,
+    options: JSON.parse(row.options) as TurnOptions,
+    opening: row.opening === null ? undefined : (JSON.parse(row.opening) as Opening),
+    error: row.error === null ? undefined : (JSON.parse(row.error) as TurnError),
+  };
+}
