@@ -1,0 +1,51 @@
+import type { JSONRPCMessage, RequestId } from "@modelcontextprotocol/client";
+import { isObject, type JsonObject } from "../../core/json.js";
+
+const INTERNAL_ERROR = -32603;
+
+/** The messages in a JSON text, which may be a batch. Undefined if the text is not JSON. */
+export function parseMessages(text: string): JSONRPCMessage[] | undefined {
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+  return (Array.isArray(value) ? value : [value]).flatMap((item) => toMessage(item) ?? []);
+}
+
+/** The request that a message answers, if it is an answer. */
+export function answeredId(message: JSONRPCMessage): RequestId | undefined {
+  return "method" in message ? undefined : message.id;
+}
+
+/** An answer in the server's stead, so that a request whose own is lost does not wait for it. */
+export function failedAnswer(id: RequestId, message: string): JSONRPCMessage {
+  return { jsonrpc: "2.0", id, error: { code: INTERNAL_ERROR, message } };
+}
+
+/** The SDK drops a message over a slip such as `"error": null`, so each is rebuilt without. */
+function toMessage(value: unknown): JSONRPCMessage | undefined {
+  if (!isObject(value) || value.jsonrpc !== "2.0") return undefined;
+  const { id, method, params } = value;
+  const hasId = typeof id === "string" || typeof id === "number";
+  if (typeof method !== "string") return hasId ? toAnswer(id, value) : undefined;
+  return { jsonrpc: "2.0", method, ...(hasId && { id }), ...(isObject(params) && { params }) };
+}
+
+function toAnswer(id: RequestId, { result, error }: JsonObject): JSONRPCMessage {
+  if (error) return { jsonrpc: "2.0", id, error: toError(error) };
+  if (result === null) return { jsonrpc: "2.0", id, result: {} };
+  if (!isObject(result)) return failedAnswer(id, "The server's answer holds no result object.");
+  if (!isObject(result._meta)) delete result._meta;
+  return { jsonrpc: "2.0", id, result };
+}
+
+function toError(error: unknown): { code: number; message: string; data?: unknown } {
+  const { code, message, data }: JsonObject = isObject(error) ? error : { message: error };
+  return {
+    code: Number.isSafeInteger(code) ? Number(code) : INTERNAL_ERROR,
+    message: typeof message === "string" ? message : JSON.stringify(error),
+    data,
+  };
+}

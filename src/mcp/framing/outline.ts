@@ -1,0 +1,65 @@
+const QUOTE = 0x22;
+const BACKSLASH = 0x5c;
+const SPACE = 0x20;
+const OPEN_ARRAY = 0x5b;
+const CLOSE_ARRAY = 0x5d;
+const OPEN_OBJECT = 0x7b;
+const CLOSE_OBJECT = 0x7d;
+
+const MAX_STRING_BYTES = 64;
+const MAX_OUTLINE_BYTES = 1024;
+
+/**
+ * Follows a JSON text of any size in constant memory. It keeps the top level alone, as in
+ * `{"result":{},"id":7}`, which tells whose answer a message was when it cannot be parsed.
+ */
+export class Outline {
+  /** The deepest nesting so far. */
+  deepest = 0;
+  private depth = 0;
+  private inString = false;
+  private escaped = false;
+  private stringBytes = 0;
+  private readonly kept: number[] = [];
+
+  push(bytes: Buffer): void {
+    for (let index = 0; index < bytes.length; index++) {
+      const byte = bytes[index] as number;
+      if (this.inString) this.readString(byte);
+      else if (byte > SPACE) this.readStructure(byte);
+    }
+  }
+
+  /** Nested values are empty, and strings are cut short and lack their escapes. */
+  topLevel(): string {
+    return Buffer.from(this.kept).toString();
+  }
+
+  private readString(byte: number): void {
+    if (this.escaped) {
+      this.escaped = false;
+    } else if (byte === BACKSLASH) {
+      this.escaped = true;
+    } else if (byte === QUOTE) {
+      this.inString = false;
+      this.keep(byte);
+    } else if (this.stringBytes++ < MAX_STRING_BYTES) {
+      this.keep(byte);
+    }
+  }
+
+  private readStructure(byte: number): void {
+    if (byte === CLOSE_OBJECT || byte === CLOSE_ARRAY) this.depth--;
+    this.keep(byte);
+    if (byte === OPEN_OBJECT || byte === OPEN_ARRAY) {
+      this.deepest = Math.max(this.deepest, ++this.depth);
+    } else if (byte === QUOTE) {
+      this.inString = true;
+      this.stringBytes = 0;
+    }
+  }
+
+  private keep(byte: number): void {
+    if (this.depth <= 1 && this.kept.length < MAX_OUTLINE_BYTES) this.kept.push(byte);
+  }
+}

@@ -1,0 +1,74 @@
+// The two ways to begin: `server/discover` from 2026-07-28 on, and `initialize` before it.
+import {
+  CLIENT_CAPABILITIES_META_KEY,
+  CLIENT_INFO_META_KEY,
+  type ClientCapabilities,
+  type DiscoverResult,
+  type Implementation,
+  LATEST_PROTOCOL_VERSION,
+  PROTOCOL_VERSION_META_KEY,
+  SUPPORTED_PROTOCOL_VERSIONS,
+} from "@modelcontextprotocol/client";
+import { MoorageError } from "../core/errors.js";
+import { isObject, type JsonObject } from "../core/json.js";
+import { VERSION } from "../core/version.js";
+import type { Link } from "./links/link.js";
+
+export const CLIENT_INFO: Implementation = { name: "moorage", version: VERSION };
+export const CLIENT_CAPABILITIES: ClientCapabilities = {};
+
+const STATELESS_REVISION = "2026-07-28";
+
+/** Undefined, and never a rejection, unless the server offers 2026-07-28. */
+export async function discover(link: Link): Promise<DiscoverResult | undefined> {
+  const _meta = {
+    [PROTOCOL_VERSION_META_KEY]: STATELESS_REVISION,
+    [CLIENT_INFO_META_KEY]: CLIENT_INFO,
+    [CLIENT_CAPABILITIES_META_KEY]: CLIENT_CAPABILITIES,
+  };
+  const result = await link.ask("server/discover", { _meta }).catch((): JsonObject => ({}));
+  const { supportedVersions } = result;
+  if (!Array.isArray(supportedVersions) || !supportedVersions.includes(STATELESS_REVISION)) {
+    return undefined;
+  }
+  return { ...result, supportedVersions, ...offerOf(result) };
+}
+
+/** Leaves the exchange in `link.handshake`. The SDK's client sends `initialized` later. */
+export async function initialize(link: Link): Promise<void> {
+  const params = {
+    protocolVersion: LATEST_PROTOCOL_VERSION,
+    capabilities: CLIENT_CAPABILITIES,
+    clientInfo: CLIENT_INFO,
+  };
+  const answer = await link.ask("initialize", params);
+  const protocolVersion = String(answer.protocolVersion);
+  if (!SUPPORTED_PROTOCOL_VERSIONS.includes(protocolVersion)) {
+    throw new MoorageError(
+      "server",
+      `The server speaks MCP revision "${protocolVersion.slice(0, 40)}", and Moorage speaks ` +
+        `2024-11-05 to ${STATELESS_REVISION}. Update whichever is older.`,
+    );
+  }
+  const { name, version, ...details } = withoutNulls(answer.serverInfo);
+  const serverInfo = { ...details, name: String(name ?? ""), version: String(version ?? "") };
+  link.handshake = { params, result: { protocolVersion, serverInfo, ...offerOf(answer) } };
+}
+
+function offerOf(result: JsonObject): { capabilities: JsonObject; instructions?: string } {
+  const { capabilities, instructions } = result;
+  return {
+    capabilities: withoutNulls(capabilities),
+    instructions: typeof instructions === "string" ? instructions : undefined,
+  };
+}
+
+/** Many servers write `null` for what they leave out, which the SDK refuses. */
+function withoutNulls(value: unknown): JsonObject {
+  const entries = Object.entries(isObject(value) ? value : {});
+  return Object.fromEntries(
+    entries
+      .filter(([, item]) => item !== null)
+      .map(([key, item]) => [key, isObject(item) ? withoutNulls(item) : item]),
+  );
+}

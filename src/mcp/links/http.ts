@@ -1,0 +1,160 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import {
+  type JSONRPCMessage,
+  type JSONRPCRequest,
+  SdkHttpError,
+  StreamableHTTPClientTransport,
+  type TransportSendOptions,
+} from "@modelcontextprotocol/client";
+import type { RemoteSettings } from "../../config/settings.js";
+import { MoorageError, messageOf } from "../../core/errors.js";
+import { maskExactNumbers } from "../../core/json.js";
+import { answeredId, failedAnswer, parseMessages } from "../framing/json-rpc.js";
+import { within } from "../wait.js";
+import { createFetch } from "./fetch.js";
+import { Link, type LinkContext } from "./link.js";
+import { isDown } from "./listening.js";
+import { type NetworkError, StatusError } from "./remote-errors.js";
+
+const GOODBYE_WAIT_MS = 1000;
+/** A dying process may close its connections a moment before its port. */
+const DYING_MS = 25;
+const NO_ANSWER =
+  "The server ended its response without an answer. The request may have run, " +
+  "so it was not sent again.";
+
+/** Streamable HTTP. */
+export class HttpLink extends Link {
+  readonly kind = "http";
+  readonly hasPerRequestStream = true;
+  private readonly url: URL;
+  private readonly transport: StreamableHTTPClientTransport;
+  /** The requests that await an answer, each with the means to drop its response. */
+  private readonly open = new Map<unknown, AbortController>();
+  /** The latest renewal of the session, which may still be under way. */
+  private renewal: Promise<void> = Promise.resolve();
+
+  constructor({ url, headers }: RemoteSettings, context: LinkContext) {
+    super(context);
+    this.url = new URL(url);
+    this.transport = new StreamableHTTPClientTransport(this.url, {
+      requestInit: { headers },
+      fetch: createFetch(context.limits, (error) => this.onBroken(error)),
+    });
+    this.transport.onmessage = (message) => {
+      this.open.delete(answeredId(message));
+      this.receive(message);
+    };
+    void this.transport.start();
+  }
+
+  setProtocolVersion(version: string): void {
+    this.transport.setProtocolVersion(version);
+  }
+
+  protected async write(message: JSONRPCMessage, options?: TransportSendOptions): Promise<void> {
+    try {
+      if (!("method" in message && "id" in message)) await this.notify(message);
+      else if (message.method === "initialize") await this.post(message);
+      else await this.postInSession(message, options);
+    } catch (error) {
+      const answer = "id" in message && answerIn(error, message.id);
+      if (!answer) throw this.explain(error);
+      this.receive(answer);
+    }
+  }
+
+  protected async release(): Promise<void> {
+    if (!this.failure) {
+      const goodbye = this.transport.terminateSession().catch(() => {});
+      await within(GOODBYE_WAIT_MS, goodbye);
+    }
+    await this.transport.close();
+  }
+
+  private async notify(message: JSONRPCMessage): Promise<void> {
+    try {
+      await this.transport.send(message);
+    } finally {
+      // A cancelled request is never answered, so its response would stay open for good.
+      if ("method" in message && message.method === "notifications/cancelled") {
+        this.open.get(message.params?.requestId)?.abort();
+      }
+    }
+  }
+
+  /** A request that was refused for its session has not run, so it is safe to send once more. */
+  private async postInSession(
+    request: JSONRPCRequest,
+    options?: TransportSendOptions,
+  ): Promise<void> {
+    const { renewal } = this;
+    await renewal;
+    try {
+      await this.post(request, options);
+    } catch (error) {
+      if (!this.transport.sessionId || !saysSessionIsGone(error)) throw error;
+      if (this.renewal === renewal) this.renewal = this.renewSession();
+      await this.renewal;
+      await this.post(request, options);
+    }
+  }
+
+  private async post(request: JSONRPCRequest, options: TransportSendOptions = {}): Promise<void> {
+    if (this.failure) throw this.failure;
+    const { id } = request;
+    const response = new AbortController();
+    this.open.set(id, response);
+    const requestSignal = options.requestSignal ?? response.signal;
+    requestSignal.addEventListener("abort", () => this.open.delete(id));
+    const onRequestStreamEnd = (): void => {
+      if (this.open.delete(id)) this.receive(failedAnswer(id, NO_ANSWER));
+    };
+    try {
+      const masked = maskExactNumbers(request) as JSONRPCRequest;
+      await this.transport.send(masked, { ...options, requestSignal, onRequestStreamEnd });
+    } catch (error) {
+      this.open.delete(id);
+      throw error;
+    }
+  }
+
+  private async renewSession(): Promise<void> {
+    try {
+      const { protocolVersion } = await this.ask("initialize", this.handshake?.params ?? {});
+      this.setProtocolVersion(String(protocolVersion));
+      await this.write({ jsonrpc: "2.0", method: "notifications/initialized" });
+      this.context.onRenewed();
+    } catch (cause) {
+      const message = `The server ended the session and gave no new one. ${messageOf(cause)}`;
+      this.lose(new MoorageError("server", message, { cause }));
+    }
+  }
+
+  /** One broken connection fails one request, unless the whole server has gone. */
+  private async onBroken(error: NetworkError): Promise<void> {
+    await sleep(DYING_MS);
+    if (await isDown(this.url)) this.lose(error);
+  }
+
+  private explain(error: unknown): MoorageError {
+    if (error instanceof MoorageError) return error;
+    return new StatusError(this.url, error instanceof SdkHttpError ? error.status : 200);
+  }
+}
+
+function bodyOf(error: SdkHttpError): string {
+  return String(error.data.text ?? "");
+}
+
+/** The specification says 404. Servers that follow the SDK's early examples say 400. */
+function saysSessionIsGone(error: unknown): boolean {
+  if (!(error instanceof SdkHttpError)) return false;
+  return error.status === 404 || (error.status === 400 && /session/i.test(bodyOf(error)));
+}
+
+/** Servers send some JSON-RPC errors, such as "Method not found", under an HTTP error status. */
+function answerIn(error: unknown, id: unknown): JSONRPCMessage | undefined {
+  if (!(error instanceof SdkHttpError) || [401, 403].includes(error.status)) return undefined;
+  return parseMessages(bodyOf(error))?.find((message) => answeredId(message) === id);
+}

@@ -1,0 +1,108 @@
+import type { JSONRPCMessage, Transport, TransportSendOptions } from "@modelcontextprotocol/client";
+import { MoorageError } from "../../core/errors.js";
+import type { JsonObject } from "../../core/json.js";
+import { answeredId } from "../framing/json-rpc.js";
+import { shorten } from "../framing/lines.js";
+import type { MessageLimits, Reading } from "../framing/message-reader.js";
+
+export interface LinkContext {
+  limits: MessageLimits;
+  log(line: string): void;
+  /** The server has begun a new session, in which anything may have changed. */
+  onRenewed(): void;
+}
+
+/** The server answered a link's own request with an error. */
+export class Refusal extends MoorageError {}
+
+interface Waiter {
+  resolve(result: JsonObject): void;
+  reject(error: unknown): void;
+}
+
+/**
+ * One connection to a server, which starts to open when it is made. It carries the handshake's
+ * own requests first, and then serves the SDK's client as its transport.
+ */
+export abstract class Link implements Transport {
+  abstract readonly kind: string;
+  onmessage?: Transport["onmessage"];
+  onclose?: () => void;
+  /** Why the link ended, if it did so by itself. */
+  failure: MoorageError | undefined;
+  /** The `initialize` exchange, once it has taken place. */
+  handshake: { params: JsonObject; result: JsonObject } | undefined;
+  protected readonly context: LinkContext;
+  private readonly waiters = new Map<unknown, Waiter>();
+  private nextId = 0;
+  private closing: Promise<void> | undefined;
+
+  constructor(context: LinkContext) {
+    this.context = context;
+  }
+
+  protected abstract write(message: JSONRPCMessage, options?: TransportSendOptions): Promise<void>;
+
+  /** Frees what the link holds. Called once, and never rejects. */
+  protected abstract release(): Promise<void>;
+
+  async start(): Promise<void> {}
+
+  async send(message: JSONRPCMessage, options?: TransportSendOptions): Promise<void> {
+    if (this.closing) throw this.endError();
+    if (this.handshake && "id" in message && "method" in message) {
+      // The SDK cannot be told of a handshake that is done, so it is given the same answer.
+      const { result } = this.handshake;
+      if (message.method === "initialize") {
+        return this.receive({ jsonrpc: "2.0", id: message.id, result });
+      }
+    }
+    await this.write(message, options);
+  }
+
+  /** Makes a request of which the SDK knows nothing. */
+  ask(method: string, params: JsonObject): Promise<JsonObject> {
+    // The SDK counts up from zero. Some servers take nothing but small whole numbers as ids.
+    const id = 2 ** 30 + this.nextId++;
+    return new Promise<JsonObject>((resolve, reject) => {
+      if (this.closing) throw this.endError();
+      this.waiters.set(id, { resolve, reject });
+      this.write({ jsonrpc: "2.0", id, method, params }).catch(reject);
+    }).finally(() => this.waiters.delete(id));
+  }
+
+  close(): Promise<void> {
+    this.closing ??= Promise.resolve().then(async () => {
+      await this.release();
+      for (const waiter of this.waiters.values()) waiter.reject(this.endError());
+      this.onclose?.();
+    });
+    return this.closing;
+  }
+
+  /** Ends the link for a reason of the server's. */
+  lose(cause: MoorageError): void {
+    if (this.closing) return;
+    this.failure = cause;
+    void this.close();
+  }
+
+  protected receive(message: JSONRPCMessage): void {
+    const waiter = this.waiters.get(answeredId(message));
+    if (!waiter) this.onmessage?.(message);
+    else if ("result" in message) waiter.resolve(message.result);
+    else if ("error" in message) {
+      const reason = shorten(message.error.message);
+      waiter.reject(new Refusal("server", `The server refused the connection: ${reason}`));
+    }
+  }
+
+  protected receiveAll({ messages, noise }: Reading): void {
+    if (noise) this.context.log(shorten(noise));
+    for (const message of messages) this.receive(message);
+  }
+
+  private endError(): MoorageError {
+    return this.failure ?? new MoorageError("server", "The connection to the server was closed.");
+  }
+}

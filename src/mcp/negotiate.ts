@@ -1,0 +1,163 @@
+// Finds the newest revision that a server speaks. `server/discover` has to come first, since a
+// server of both generations keeps to the one that it hears first. But some older servers exit or
+// fall silent at it, and silence is also all that is heard from a server that is still starting.
+import type { DiscoverResult } from "@modelcontextprotocol/client";
+import type { Notes } from "../core/source.js";
+import { discover, initialize } from "./handshake.js";
+import { type Link, Refusal } from "./links/link.js";
+import { TOO_LATE, unlessAborted, within } from "./wait.js";
+
+const NOTE = "handshake";
+const DISCOVER = "discover";
+/** Followed by the server's name and version, so that a new release is asked again. */
+const INITIALIZE_ONLY = "initialize ";
+/** How long a server that has given one answer may take over the next. */
+const NEXT_ANSWER_MS = 100;
+
+export interface Agreement {
+  link: Link;
+  /** Absent when the link has been initialized instead. */
+  discovered?: DiscoverResult;
+  /** The server did not take `server/discover` well. */
+  initializeOnly?: boolean;
+}
+
+export interface NegotiationOptions {
+  /** Makes a new link, which for stdio is a new process. */
+  dial(): Promise<Link>;
+  /** Whether silence most likely means a slow start. */
+  startsSlowly: boolean;
+  startTimeoutMs: number;
+  notes: Notes;
+  signal: AbortSignal;
+}
+
+/** Closes every link that it dialled, but for the one that it returns. */
+export async function negotiate(options: NegotiationOptions): Promise<Agreement> {
+  const { notes, signal } = options;
+  const note = (await notes.get(NOTE).catch(() => undefined)) ?? "";
+  const negotiation = new Negotiation(options, note);
+  let agreement: Agreement | undefined;
+  try {
+    agreement = await unlessAborted(signal, negotiation.run());
+    return agreement;
+  } finally {
+    await negotiation.closeAllBut(agreement?.link);
+    const lesson = agreement ? lessonOf(agreement, note) : "";
+    if (lesson !== note) void notes.set(NOTE, lesson);
+  }
+}
+
+function lessonOf({ link, discovered, initializeOnly }: Agreement, note: string): string {
+  if (discovered) return DISCOVER;
+  if (!initializeOnly) return "";
+  const lesson = INITIALIZE_ONLY + JSON.stringify(link.handshake?.result.serverInfo);
+  const isNewRelease = note.startsWith(INITIALIZE_ONLY) && note !== lesson;
+  return isNewRelease ? "" : lesson;
+}
+
+class Negotiation {
+  private readonly dial: () => Promise<Link>;
+  private readonly note: string;
+  /** The silence after which `initialize` follows `server/discover` on the same link. */
+  private readonly initializeAfterMs: number;
+  /** The silence after which a second link is tried beside the first. */
+  private readonly redialAfterMs: number;
+  private readonly dialled: Promise<Link>[] = [];
+  private offersDiscover = false;
+  private isOver = false;
+
+  constructor({ dial, startsSlowly, startTimeoutMs }: NegotiationOptions, note: string) {
+    this.dial = dial;
+    this.note = note;
+    const third = startTimeoutMs / 3;
+    const isPatient = startsSlowly || note === DISCOVER;
+    this.initializeAfterMs = isPatient ? Math.min(10_000, third) : Math.min(1000, third / 2);
+    this.redialAfterMs = isPatient ? 2 * third : Math.min(10_000, third);
+  }
+
+  async run(): Promise<Agreement> {
+    const link = await this.open();
+    if (!this.note.startsWith(INITIALIZE_ONLY)) return this.discoverFirst(link);
+    try {
+      await initialize(link);
+      return { link, initializeOnly: true };
+    } catch (error) {
+      if (!mayBeTheWrongOpening(link, error)) throw error;
+      return this.discoverFirst(link.failure ? await this.open() : link);
+    }
+  }
+
+  async closeAllBut(kept: Link | undefined): Promise<void> {
+    this.isOver = true;
+    await Promise.allSettled(
+      this.dialled.map(async (dialling) => {
+        const link = await dialling;
+        if (link !== kept) await link.close();
+      }),
+    );
+  }
+
+  private open(): Promise<Link> {
+    if (this.isOver) return Promise.reject(new Error("The negotiation is over."));
+    const dialling = this.dial();
+    this.dialled.push(dialling);
+    return dialling;
+  }
+
+  private async discoverFirst(link: Link): Promise<Agreement> {
+    const first = this.agreeOn(link);
+    try {
+      const agreement = await within(this.redialAfterMs, first);
+      if (agreement !== TOO_LATE) return agreement;
+    } catch (error) {
+      if (!mayBeTheWrongOpening(link, error)) throw error;
+      await link.close();
+      return this.initializeAfresh();
+    }
+    if (this.offersDiscover) return first;
+    // The first link is either stuck or slow, so it stays in the race.
+    const second = this.initializeAfresh().then((won) => (this.offersDiscover ? first : won));
+    return Promise.any([first, second]).catch(() => second);
+  }
+
+  private async initializeAfresh(): Promise<Agreement> {
+    const link = await this.open();
+    await initialize(link);
+    return { link, initializeOnly: true };
+  }
+
+  private async agreeOn(link: Link): Promise<Agreement> {
+    const discovery = discover(link);
+    const early = await within(this.initializeAfterMs, discovery);
+    if (early && early !== TOO_LATE) return { link, discovered: early };
+
+    const initialized = initialize(link);
+    const answered = initialized.catch(() => {});
+    await Promise.race([discovery, answered]);
+    const late = await within(NEXT_ANSWER_MS, discovery);
+    if (late && late !== TOO_LATE) {
+      this.offersDiscover = true;
+      await within(this.initializeAfterMs, answered);
+      return this.discoverAgain(link);
+    }
+    await initialized;
+    return { link, initializeOnly: late === TOO_LATE };
+  }
+
+  /** A slow server has heard both openings. It is restarted only if it kept to the older one. */
+  private async discoverAgain(link: Link): Promise<Agreement> {
+    const again = await within(this.initializeAfterMs, discover(link));
+    if (again && again !== TOO_LATE) return { link, discovered: again };
+
+    await link.close();
+    const fresh = await this.open();
+    const discovered = await discover(fresh);
+    if (!discovered) await initialize(fresh);
+    return { link: fresh, discovered };
+  }
+}
+
+function mayBeTheWrongOpening(link: Link, error: unknown): boolean {
+  return link.failure !== undefined || error instanceof Refusal;
+}

@@ -1,0 +1,137 @@
+import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
+import { once } from "node:events";
+import type { Readable, Writable } from "node:stream";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { ProcessSettings } from "../../config/settings.js";
+import { MoorageError } from "../../core/errors.js";
+import { readLines, textLines } from "../framing/lines.js";
+import { within } from "../wait.js";
+import { IS_WINDOWS, resolveCommand } from "./command.js";
+import { guardGroup, releaseGroup, signalGroup } from "./group.js";
+
+const INPUT_GRACE_MS = 1000;
+const SIGNAL_GRACE_MS = 1500;
+/** How long last words are awaited, since another process may hold the pipes open. */
+const DRAIN_MS = 200;
+const POLL_MS = 10;
+const TAIL_LINES = 20;
+const TAIL_CHARACTERS = 2000;
+
+const SPAWN_ADVICE: Record<string, string> = {
+  EACCES: "It is not executable: run chmod +x on it, or name its interpreter as the command.",
+  ENOENT: "The interpreter that its first line names is missing.",
+  ERR_INVALID_ARG_VALUE: 'Remove the NUL character from "args" or "env".',
+};
+
+export async function startChild(
+  settings: ProcessSettings,
+  log: (line: string) => void,
+): Promise<Child> {
+  const { program, args } = resolveCommand(settings);
+  const launch = IS_WINDOWS ? ((await import("cross-spawn")).default as typeof spawn) : spawn;
+  try {
+    // A session, or on Windows a hidden console, of its own keeps a terminal's Ctrl-C from it.
+    const { cwd, env } = settings;
+    const spawned = launch(program, args, { cwd, env, detached: !IS_WINDOWS, windowsHide: true });
+    if (spawned.pid === undefined) throw (await once(spawned, "error"))[0];
+    return new Child(spawned, spawned.pid, log);
+  } catch (error) {
+    // Node's own message may quote arguments and variables, which may be secret.
+    const { code = "unknown" } = error as NodeJS.ErrnoException;
+    const advice = SPAWN_ADVICE[code] ?? 'Check "command" and "args".';
+    throw new MoorageError("server", `The command "${program}" did not start (${code}). ${advice}`);
+  }
+}
+
+/** A server's process, with everything that it starts. */
+export class Child {
+  readonly stdin: Writable;
+  readonly stdout: Readable;
+  /** Resolves, with what to tell a person, once the process has ended and its output is read. */
+  readonly ended: Promise<MoorageError>;
+  private readonly pid: number;
+  private readonly onLine: (line: string) => void;
+  private readonly tail: string[] = [];
+  private hasExited = false;
+  private stopping: Promise<void> | undefined;
+
+  constructor(spawned: ChildProcessWithoutNullStreams, pid: number, log: (line: string) => void) {
+    this.stdin = spawned.stdin;
+    this.stdout = spawned.stdout;
+    this.pid = pid;
+    this.onLine = log;
+    guardGroup(pid);
+    // A broken pipe is a symptom. The exit that follows it is what gets reported.
+    for (const emitter of [spawned, spawned.stdin, spawned.stdout, spawned.stderr]) {
+      emitter.on("error", () => {});
+    }
+    this.logOutput(spawned.stderr);
+    this.ended = this.watch(spawned);
+  }
+
+  log(line: string): void {
+    if (this.tail.push(line) > TAIL_LINES) this.tail.shift();
+    this.onLine(line);
+  }
+
+  logOutput(stream: Readable): void {
+    const lines = textLines((line) => this.log(line));
+    readLines(stream, lines);
+  }
+
+  /** Closes its input, which tells a stdio server to leave, and gives it time to. */
+  async hangUp(): Promise<void> {
+    this.stopping ??= this.terminateAfter(INPUT_GRACE_MS);
+    await this.stopping;
+  }
+
+  /** Ends a process that does not watch its input. */
+  async terminate(): Promise<void> {
+    this.stopping ??= this.terminateAfter(0);
+    await this.stopping;
+  }
+
+  private async terminateAfter(graceMs: number): Promise<void> {
+    // On Windows a tree can only be found while its root lives, so there is no waiting for it.
+    if (IS_WINDOWS) this.signal("SIGKILL");
+    this.stdin.end();
+    await within(graceMs, this.ended);
+    if (this.signal("SIGTERM")) await this.waitForGroup(SIGNAL_GRACE_MS);
+    if (this.signal("SIGKILL")) await this.waitForGroup(DRAIN_MS);
+    await within(SIGNAL_GRACE_MS, this.ended);
+    releaseGroup(this.pid);
+  }
+
+  private signal(signal: NodeJS.Signals): boolean {
+    return !(IS_WINDOWS && this.hasExited) && signalGroup(this.pid, signal);
+  }
+
+  private async waitForGroup(ms: number): Promise<void> {
+    const deadline = performance.now() + ms;
+    while (signalGroup(this.pid, 0) && performance.now() < deadline) await sleep(POLL_MS);
+  }
+
+  private async watch(spawned: ChildProcessWithoutNullStreams): Promise<MoorageError> {
+    const drained = new Promise((resolve) => spawned.once("close", resolve));
+    await new Promise((resolve) => spawned.once("exit", resolve));
+    this.hasExited = true;
+    this.stopping ??= this.killLeftovers();
+    await within(DRAIN_MS, drained);
+    for (const stream of [spawned.stdin, spawned.stdout, spawned.stderr]) stream.destroy();
+    return this.describeExit(spawned);
+  }
+
+  private async killLeftovers(): Promise<void> {
+    this.signal("SIGKILL");
+    releaseGroup(this.pid);
+  }
+
+  private describeExit({ exitCode, signalCode }: ChildProcessWithoutNullStreams): MoorageError {
+    const how = signalCode ? `was ended by ${signalCode}` : `exited with code ${exitCode}`;
+    const tail = this.tail.join("\n").slice(-TAIL_CHARACTERS);
+    const detail = tail
+      ? `Its last output was:\n${tail}`
+      : "It printed nothing. Run its command in a terminal to see why.";
+    return new MoorageError("server", `The server ${how}. ${detail}`);
+  }
+}

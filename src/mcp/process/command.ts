@@ -1,0 +1,104 @@
+import { statSync } from "node:fs";
+import { homedir } from "node:os";
+import { basename, delimiter, resolve } from "node:path";
+import type { ProcessSettings } from "../../config/settings.js";
+import { MoorageError } from "../../core/errors.js";
+
+export const IS_WINDOWS = process.platform === "win32";
+
+const DEFAULT_PATH = "/usr/bin:/bin";
+const DEFAULT_PATHEXT = ".COM;.EXE;.BAT;.CMD";
+/** A quoted run, an escaped space or quote, white space, or any other character. */
+const COMMAND_TOKEN = /"((?:\\"|[^"])*)"|'([^']*)'|\\([\s"'])|(\s+)|([\s\S])/g;
+
+export interface Command {
+  program: string;
+  args: string[];
+}
+
+/** What to run. Throws unless both the program and its working folder exist. */
+export function resolveCommand(settings: ProcessSettings): Command {
+  if (kindOf(settings.cwd) !== "folder") {
+    throw new MoorageError(
+      "server",
+      `The working folder ${settings.cwd} does not exist. Create it, or correct "cwd".`,
+    );
+  }
+  if (exists(settings.command, settings)) return { program: settings.command, args: settings.args };
+
+  const words = settings.args.length === 0 ? splitCommandLine(settings.command) : [];
+  const [program = settings.command, ...args] = words.map(expandHome);
+  if (exists(program, settings)) return { program, args };
+  throw new MoorageError("server", describeMissing(program, settings));
+}
+
+/** Splits into words with regard to quotes. Nothing else that a shell does is done. */
+export function splitCommandLine(line: string): string[] {
+  const words: string[] = [];
+  let word: string | undefined;
+  for (const [, double, single, escaped, space, other] of `${line} `.matchAll(COMMAND_TOKEN)) {
+    if (other === '"' || other === "'") {
+      throw new MoorageError(
+        "server",
+        `"command" has a ${other} that is never closed. Close it, or list the arguments in "args".`,
+      );
+    }
+    if (space === undefined) {
+      word = (word ?? "") + (double?.replaceAll('\\"', '"') ?? single ?? escaped ?? other);
+    } else if (word !== undefined) {
+      words.push(word);
+      word = undefined;
+    }
+  }
+  return words;
+}
+
+function expandHome(word: string): string {
+  return word.startsWith("~/") ? homedir() + word.slice(1) : word;
+}
+
+function exists(program: string, { cwd, env }: ProcessSettings): boolean {
+  const folders = isPath(program) ? [""] : searchPath(env).split(delimiter);
+  const endings = [""];
+  if (IS_WINDOWS) {
+    folders.push("");
+    endings.push(...(variable(env, "PATHEXT") ?? DEFAULT_PATHEXT).split(";"));
+  }
+  return folders.some((folder) =>
+    endings.some(
+      (ending) => kindOf(resolve(cwd, folder.replace(/^"|"$/g, ""), program + ending)) === "file",
+    ),
+  );
+}
+
+function describeMissing(program: string, { cwd, env }: ProcessSettings): string {
+  if (isPath(program)) {
+    return `The command ${resolve(cwd, program)} was not found. Correct "command".`;
+  }
+  return (
+    `The command "${program}" was not found on the PATH (${searchPath(env)}). ` +
+    'Install it, give its full path, or set PATH in the server\'s "env".'
+  );
+}
+
+function isPath(program: string): boolean {
+  return basename(program) !== program;
+}
+
+function searchPath(env: Record<string, string>): string {
+  return variable(env, "PATH") ?? DEFAULT_PATH;
+}
+
+/** Windows ignores the case of names. */
+function variable(env: Record<string, string>, name: string): string | undefined {
+  if (!IS_WINDOWS) return env[name];
+  return Object.entries(env).findLast(([key]) => key.toUpperCase() === name)?.[1];
+}
+
+function kindOf(path: string): "file" | "folder" | undefined {
+  try {
+    return statSync(path).isDirectory() ? "folder" : "file";
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,81 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { RemoteSettings } from "../config/settings.js";
+import { HttpLink } from "./links/http.js";
+import type { Link, LinkContext } from "./links/link.js";
+import { isDown } from "./links/listening.js";
+import { checkHeaders, NetworkError, StatusError } from "./links/remote-errors.js";
+import { SseLink } from "./links/sse.js";
+import { type Agreement, type NegotiationOptions, negotiate } from "./negotiate.js";
+import type { Child } from "./process/child.js";
+
+const POLL_MS = 50;
+/** These say that the address is right, or nothing about it, so no other transport is tried. */
+const CONCLUSIVE_STATUSES = new Set([401, 403, 407, 429, 502, 503, 504]);
+const STARTING_STATUSES = new Set([502, 503, 504]);
+
+type Options = Omit<NegotiationOptions, "dial" | "startsSlowly">;
+
+export async function reachRemote(
+  remote: RemoteSettings,
+  context: LinkContext,
+  options: Options,
+): Promise<Agreement> {
+  checkHeaders(remote);
+  const over = (transport: RemoteSettings["transport"]): Promise<Agreement> =>
+    negotiate({
+      ...options,
+      dial: () => dial({ ...remote, transport }, context),
+      // Over HTTP, even an unknown method gets some response.
+      startsSlowly: transport === "http",
+    });
+  if (remote.transport !== "auto") return over(remote.transport);
+
+  try {
+    return await over("http");
+  } catch (error) {
+    if (!suggestsOtherTransport(error)) throw error;
+    return over("sse").catch((sseError) => {
+      throw suggestsOtherTransport(sseError) ? error : sseError;
+    });
+  }
+}
+
+/** Tries until the server that `child` runs answers, or the child ends. */
+export async function reachSpawned(
+  child: Child,
+  remote: RemoteSettings,
+  context: LinkContext,
+  options: Options,
+): Promise<Agreement> {
+  const death = new AbortController();
+  void child.ended.then((cause) => death.abort(cause));
+  const signal = AbortSignal.any([options.signal, death.signal]);
+  const url = new URL(remote.url);
+  context.log(`Waiting for ${url.origin} to answer.`);
+  for (;;) {
+    signal.throwIfAborted();
+    try {
+      if (!(await isDown(url))) return await reachRemote(remote, context, { ...options, signal });
+    } catch (error) {
+      if (!suggestsStarting(error)) throw error;
+    }
+    await sleep(POLL_MS);
+  }
+}
+
+async function dial(remote: RemoteSettings, context: LinkContext): Promise<Link> {
+  if (remote.transport === "sse") return new SseLink(remote, context);
+  if (remote.transport !== "websocket") return new HttpLink(remote, context);
+  const { WebSocketLink } = await import("./links/websocket.js");
+  return new WebSocketLink(remote, context);
+}
+
+function suggestsOtherTransport(error: unknown): boolean {
+  return error instanceof StatusError && !CONCLUSIVE_STATUSES.has(error.status);
+}
+
+/** A container's port, or a proxy, accepts connections before the server behind it does. */
+function suggestsStarting(error: unknown): boolean {
+  if (error instanceof StatusError) return STARTING_STATUSES.has(error.status);
+  return error instanceof NetworkError && error.wasCutOff;
+}
