@@ -1,0 +1,38 @@
+import type { JsonObject } from "../core/json.js";
+import type { ConfigFile } from "./config-file.js";
+import type { DialectContext } from "./dialects/dialect.js";
+import { toNativeConfig } from "./dialects/index.js";
+import { Field } from "./field.js";
+import { flag, readOptional, requireMapping } from "./shape.js";
+
+/** One native config from files in any dialects. Later files win over earlier ones. */
+export function combineFiles(files: readonly ConfigFile[], context: DialectContext): Field {
+  const config = files.reduce(
+    (lower, file) => layerOf(file, lower, context).over(lower),
+    new Field({}, { baseDir: context.cwd }),
+  );
+  const areToolsOff = files.some(
+    ({ root }) => readOptional(flag, root.find("enableTools"), context) === false,
+  );
+  return areToolsOff ? forEachServer(config, () => ({ disabled: true })).over(config) : config;
+}
+
+function layerOf({ role, root }: ConfigFile, lower: Field, context: DialectContext): Field {
+  switch (role) {
+    case "settings":
+      return toNativeConfig(root, context);
+    case "rules":
+      return root.with({ systemPrompt: root });
+    case "aliases":
+      requireMapping(root);
+      return forEachServer(lower, (entry) => ({ command: root.get(entry.get("command").written) }));
+  }
+}
+
+/** A layer that changes each server of `config`. */
+function forEachServer(config: Field, change: (entry: Field) => JsonObject): Field {
+  const key = config.spellingOf("mcpServers");
+  const servers = config.get(key);
+  const changes = servers.entries.map(([name, entry]) => [name, entry.with(change(entry))]);
+  return config.with({ [key]: servers.with(Object.fromEntries(changes)) });
+}

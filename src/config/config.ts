@@ -1,0 +1,112 @@
+// What people write. The comments here are also the descriptions in schema.json.
+import type {
+  InProcessServer,
+  Limits,
+  ModelChoice,
+  ModelOptions,
+  Permissions,
+  ProviderType,
+} from "./settings.js";
+
+/**
+ * What `createHost` takes and `moorage.json` holds. Text may name environment variables as
+ * `${NAME}` or `${NAME:-default}`.
+ */
+export interface Config {
+  /** Such as `openai/gpt-5` or `ollama:qwen2.5:3b`. In code, also an AI SDK model object. */
+  model?: ModelChoice;
+  /** Tried in order when the model stays unavailable. */
+  fallbackModels?: ModelChoice[];
+  /** Addresses and keys, by the name that stands before the slash in a model's name. */
+  providers?: Record<string, ProviderConfig>;
+  /** Options by `provider/model`. Those under `*` hold for every model. */
+  models?: Record<string, ModelOptions>;
+  /** Instructions that the model reads before every conversation. */
+  systemPrompt?: string;
+  /** The servers whose tools the model may use, by name. */
+  mcpServers?: Record<string, ServerConfig | InProcessServer>;
+  /** Which tools run freely, need a person's approval, or never run. */
+  permissions?: Partial<Permissions>;
+  /** Bounds on size, time and steps. */
+  limits?: LimitsConfig;
+  /** The path of a SQLite file, or `:memory:`. By default, a file in the user's data folder. */
+  database?: string;
+  /** Variables that every command inherits: names, patterns such as `AWS_*`, or true for all. */
+  passEnv?: string[] | boolean;
+}
+
+export interface ProviderConfig {
+  /** By default the entry's name if that is a type, else `openai-compatible`. */
+  type?: ProviderType | "gemini";
+  /** The address of the API, such as `http://127.0.0.1:8000/v1`. */
+  baseUrl?: string;
+  /** By default, the provider's usual environment variable. */
+  apiKey?: string;
+  /** Sent with every request. */
+  headers?: Record<string, string>;
+  /** For `openai` and `azure`, to override the API that the address implies. */
+  api?: "chat" | "responses";
+  /** For `azure`. */
+  apiVersion?: string;
+  /** For `bedrock`. */
+  region?: string;
+  /** For `bedrock`. */
+  accessKeyId?: string;
+  /** For `bedrock`. */
+  secretAccessKey?: string;
+  /** For `bedrock`. */
+  sessionToken?: string;
+}
+
+export type TransportName = "stdio" | "http" | "sse" | "websocket";
+
+/** Give `command`, `url`, both (to start a command and then connect to it), or `server`. */
+export interface ServerConfig {
+  /** The program to start. No shell is involved. */
+  command?: string;
+  /** The program's arguments. */
+  args?: string[];
+  /** The folder that the command runs in. By default, the config file's own. */
+  cwd?: string;
+  /** Variables for the command, which otherwise gets only a safe few such as `PATH`. */
+  env?: Record<string, string>;
+  /** A file of `NAME=value` lines for the command. `env` wins over it. */
+  envFile?: string;
+  /** Variables that this command inherits: names, patterns such as `AWS_*`, or true for all. */
+  passEnv?: string[] | boolean;
+  /** An `http`, `https`, `ws` or `wss` address. */
+  url?: string;
+  /** Sent with every request to `url`. */
+  headers?: Record<string, string>;
+  /** By default it follows from `command` and `url`. */
+  type?: TransportName;
+  /** Another name for `type`. */
+  transport?: TransportName;
+  /** A server in this process, such as an `McpServer` of the official SDK. */
+  server?: InProcessServer;
+  /** False keeps the server from starting. */
+  enabled?: boolean;
+  /** True keeps the server from starting. */
+  disabled?: boolean;
+  /** Offer only these tools, by the server's own names. */
+  includeTools?: string[];
+  /** Never offer these tools, by the server's own names. */
+  excludeTools?: string[];
+  /** Dive's name for `excludeTools`. */
+  exclude_tools?: string[];
+  /** mcphost's name for `includeTools`. An empty list offers every tool. */
+  allowedTools?: string[];
+  /** mcphost's name for `excludeTools`. */
+  excludedTools?: string[];
+  /** Seconds that the server may take to start. */
+  initialTimeout?: number;
+  /** Seconds that a tool call may stay silent. */
+  toolCallTimeout?: number;
+}
+
+export interface LimitsConfig extends Partial<Limits> {
+  /** Seconds that a server may take to start, unless its entry says otherwise. Default 60. */
+  initialTimeout?: number;
+  /** Seconds that a tool call may stay silent, unless its server says otherwise. Default 600. */
+  toolCallTimeout?: number;
+}

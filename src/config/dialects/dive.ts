@@ -1,0 +1,116 @@
+import type { JsonObject } from "../../core/json.js";
+import { type Field, firstSet } from "../field.js";
+import type { ProviderType } from "../settings.js";
+import { type ReadContext, readOptional, text } from "../shape.js";
+import { plainSpelling } from "../spelling.js";
+import type { Dialect } from "./dialect.js";
+
+/** The keys of dive_httpd.json. Its `db` is Dive's own database, which is never opened as ours. */
+export const SERVICE_KEYS: readonly string[] = [
+  ...["db", "checkpointer", "resource_dir", "local_file_cache_prefix", "config_location"],
+  ...["cors_origin", "mcp_server_log", "logging_config", "oauth"],
+];
+
+/** Dive's names for providers, in plain spelling. Any other speaks OpenAI's API. */
+const PROVIDER_TYPES = new Map<string, ProviderType>([
+  ["openai", "openai"],
+  ["azureopenai", "azure"],
+  ["anthropic", "anthropic"],
+  ["googlegenai", "google"],
+  ["bedrock", "bedrock"],
+  ["bedrockconverse", "bedrock"],
+  ["mistralai", "mistral"],
+  ["deepseek", "deepseek"],
+  ["ollama", "ollama"],
+  ["lmstudio", "lmstudio"],
+  ["openrouter", "openrouter"],
+  ["groq", "groq"],
+]);
+
+const DEFAULT_URLS = new Map([
+  ["oap", "https://proxy.oaphub.ai/v1"],
+  ["xai", "https://api.x.ai/v1"],
+  ["together", "https://api.together.xyz/v1"],
+  ["fireworks", "https://api.fireworks.ai/inference/v1"],
+  ["perplexity", "https://api.perplexity.ai"],
+]);
+
+/** mcp_config.json, model_config.json, dive_httpd.json, and the single config of Dive's CLI. */
+export const dive: Dialect = {
+  keys: [
+    ...SERVICE_KEYS,
+    ...["mcp_servers", "llm", "embed", "log_config", "oauth_config", "configs"],
+    ...["activeProvider", "enableTools", "enableLocalTools", "embedConfig"],
+    ...["active_provider", "enable_tools", "enable_local_tools", "embed_config"],
+    ...["disableDiveSystemPrompt", "disable_dive_system_prompt"],
+  ],
+  translate(root, context) {
+    const active = activeModel(root, context);
+    return { mcpServers: root.get("mcp_servers"), ...(active && modelSettings(active, context)) };
+  },
+  serverKeys: ["extraData", "extra_data", "keep_alive", "verify"],
+};
+
+function activeModel(root: Field, context: ReadContext): Field | undefined {
+  if (root.get("llm").isSet) return root.get("llm");
+  const choice = root.find("activeProvider");
+  const name = readOptional(text, choice, context);
+  if (name === undefined) return undefined;
+  const entry = root.get("configs").get(name);
+  if (entry.isSet) return entry;
+  if (name !== "none") {
+    context.warnings.push(choice.describe('names no entry of "configs", so it is ignored.'));
+  }
+  return undefined;
+}
+
+function modelSettings(entry: Field, context: ReadContext): JsonObject {
+  const diveName = readOptional(text, entry.find("modelProvider"), context) ?? "openai";
+  const vendor = plainSpelling(diveName).replace(/[/:]/g, "");
+  const type = PROVIDER_TYPES.get(vendor);
+  const model = firstSet(entry.find("azureDeployment"), entry.get("model"));
+  if (!model.isSet) throw entry.error('needs a "model".');
+  const name = type ?? vendor;
+  return {
+    model: model.with(`${name}/${model.written}`),
+    providers: { [name]: entry.with(provider(entry, DEFAULT_URLS.get(vendor))) },
+    models: { [`${name}/${text.read(model, context)}`]: modelOptions(entry) },
+  };
+}
+
+function provider(entry: Field, defaultUrl: string | undefined): JsonObject {
+  const credentials = entry.get("credentials");
+  return {
+    baseUrl: firstSet(
+      entry.find("azureEndpoint"),
+      setting(entry, "baseUrl"),
+      entry.with(defaultUrl),
+    ),
+    apiKey: entry.find("apiKey"),
+    headers: entry.find("defaultHeaders"),
+    apiVersion: entry.find("apiVersion"),
+    region: entry.get("region"),
+    accessKeyId: credentials.find("accessKeyId"),
+    secretAccessKey: credentials.find("secretAccessKey"),
+    sessionToken: credentials.find("sessionToken"),
+  };
+}
+
+function modelOptions(entry: Field): JsonObject {
+  const { value: disableStreaming } = entry.find("disableStreaming");
+  return {
+    temperature: sampling(entry, "temperature"),
+    topP: sampling(entry, "topP"),
+    maxTokens: entry.find("maxTokens"),
+    stream: disableStreaming === true || disableStreaming === "tool_calling" ? false : undefined,
+  };
+}
+
+/** Under `configuration`, Dive takes 0 for "not set", and its app writes it so. */
+function sampling(entry: Field, key: string): Field {
+  return entry.get("configuration").find(key).value === 0 ? entry.find(key) : setting(entry, key);
+}
+
+function setting(entry: Field, key: string): Field {
+  return firstSet(entry.get("configuration").find(key), entry.find(key));
+}

@@ -1,0 +1,28 @@
+import { type Field, firstSet } from "../field.js";
+import type { Dialect } from "./dialect.js";
+
+/** VS Code, Cursor, and the editors and extensions that follow them. */
+export const editors: Dialect = {
+  keys: ["servers", "inputs", "mcp", "mcp.servers", "mcp.inputs"],
+  translate: (root) => ({
+    mcpServers: firstSet(
+      root.get("servers"),
+      root.get("mcp").get("servers"),
+      root.get("mcp.servers"),
+    ),
+  }),
+  serverKeys: [
+    ...["serverUrl", "disabledTools"],
+    ...["dev", "gallery", "version", "autoApprove", "alwaysAllow", "timeout"],
+  ],
+  translateServer: (entry) => ({
+    url: entry.get("serverUrl"),
+    excludedTools: entry.get("disabledTools"),
+  }),
+};
+
+/** Whether this is VS Code's settings.json, whose other keys are none of Moorage's business. */
+export function isEditorSettings(root: Field): boolean {
+  const hasServers = root.get("mcp").isSet || root.get("mcp.servers").isSet;
+  return hasServers && root.keys.some((key) => key.includes("."));
+}

@@ -1,0 +1,41 @@
+import { isObject } from "../../core/json.js";
+import type { Field } from "../field.js";
+import { requireMapping } from "../shape.js";
+import { claude } from "./claude.js";
+import { cleverChatty } from "./cleverchatty.js";
+import type { Dialect, DialectContext } from "./dialect.js";
+import { dive } from "./dive.js";
+import { editors, isEditorSettings } from "./editors.js";
+import { isBuiltin, mcphost, withPlainLists } from "./mcphost.js";
+
+const DIALECTS: readonly Dialect[] = [dive, mcphost, cleverChatty, claude, editors];
+
+/** A file's settings under their native keys. Where it has both forms, the native one wins. */
+export function toNativeConfig(root: Field, context: DialectContext): Field {
+  requireMapping(root);
+  if (isBareServerList(root)) return root.with({ mcpServers: root });
+  const foreignKeys = DIALECTS.flatMap((dialect) => dialect.keys);
+  const editorKeys = isEditorSettings(root) ? root.keys.filter((key) => /[.[]/.test(key)) : [];
+  return DIALECTS.reduce(
+    (native, dialect) => native.over(root.with(dialect.translate?.(root, context))),
+    root.without([...foreignKeys, ...editorKeys]),
+  );
+}
+
+export function toNativeServer(entry: Field): Field {
+  requireMapping(entry);
+  const isTypeOfMcphost = isBuiltin(entry) || /^remote$/i.test(entry.get("type").written);
+  const foreignKeys = DIALECTS.flatMap((dialect) => dialect.serverKeys);
+  const native = DIALECTS.reduce(
+    (result, dialect) => result.over(entry.with(dialect.translateServer?.(entry))),
+    entry.without(isTypeOfMcphost ? [...foreignKeys, "type"] : foreignKeys),
+  );
+  return withPlainLists(native);
+}
+
+/** Entries with no `mcpServers` around them, as a server's README often shows them. */
+function isBareServerList(root: Field): boolean {
+  const isEntry = (field: Field): boolean =>
+    ["command", "url"].some((key) => field.get(key).isSet && !isObject(field.get(key).value));
+  return root.keys.length > 0 && root.entries.every(([, field]) => isEntry(field));
+}

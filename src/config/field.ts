@@ -1,0 +1,122 @@
+import { MoorageError } from "../core/errors.js";
+import { isObject, type JsonObject } from "../core/json.js";
+import { type Document, describePlace, type KeyPath } from "./document.js";
+import { plainSpelling } from "./spelling.js";
+
+export interface Origin {
+  /** Absent for what was given in code or by a flag. */
+  file?: string;
+  locate?: Document["locate"];
+  /** The folder that relative paths count from. */
+  baseDir: string;
+  /** True where `${…}` is ordinary text. */
+  verbatim?: boolean;
+}
+
+/**
+ * An unchecked config value that knows where it was written. A value may hold other fields, and
+ * they keep their own place: a dialect can move them about, and errors still point at the source.
+ */
+export class Field {
+  readonly value: unknown;
+  readonly origin: Origin;
+  readonly #path: KeyPath;
+
+  constructor(value: unknown, origin: Origin, path: KeyPath = []) {
+    this.value = value;
+    this.origin = origin;
+    this.#path = path;
+  }
+
+  /** Hosts write null and empty text for a setting that is not made. */
+  get isSet(): boolean {
+    return this.value !== undefined && this.value !== null && this.value !== "";
+  }
+
+  get keys(): string[] {
+    return isObject(this.value) ? Object.keys(this.value) : [];
+  }
+
+  get entries(): [string, Field][] {
+    return this.keys.map((key) => [key, this.get(key)]);
+  }
+
+  get items(): Field[] {
+    return Array.isArray(this.value) ? Array.from(this.value, (v, i) => this.#child(i, v)) : [];
+  }
+
+  /** The value as text, with a number's digits as they were written. */
+  get written(): string {
+    const position = typeof this.value === "number" ? this.origin.locate?.(this.#path) : undefined;
+    return position?.digits ?? String(this.value);
+  }
+
+  /** A member, which is unset if there is none. */
+  get(key: string): Field {
+    const { value } = this;
+    return this.#child(key, isObject(value) && Object.hasOwn(value, key) ? value[key] : undefined);
+  }
+
+  /** Like `get`, but whatever the key's case, hyphens and underscores. */
+  find(key: string): Field {
+    return this.get(this.spellingOf(key));
+  }
+
+  spellingOf(key: string): string {
+    if (this.get(key).isSet) return key;
+    const plain = plainSpelling(key);
+    return this.keys.find((own) => plainSpelling(own) === plain && this.get(own).isSet) ?? key;
+  }
+
+  /** Another value in the same place. */
+  with(value: unknown): Field {
+    return new Field(value, this.origin, this.#path);
+  }
+
+  without(keys: readonly string[]): Field {
+    if (!isObject(this.value)) return this;
+    return this.with(Object.fromEntries(this.entries.filter(([key]) => !keys.includes(key))));
+  }
+
+  /** Lays this field over another. Mappings combine key by key; any other value replaces. */
+  over(lower: Field): Field {
+    if (!this.isSet) return lower.isSet ? lower : this;
+    if (!isObject(this.value) || !isObject(lower.value)) return this;
+    const keys = [...new Set([...lower.keys, ...this.keys])];
+    return this.with(Object.fromEntries(keys.map((k) => [k, this.get(k).over(lower.get(k))])));
+  }
+
+  /** The same mapping with some members replaced. Unset members change nothing. */
+  updated(members: JsonObject): Field {
+    return this.with(members).over(this);
+  }
+
+  /** `problem` continues a sentence whose subject is the key. */
+  describe(problem: string): string {
+    const { file, locate } = this.origin;
+    const sentence = `${describePath(this.#path)} ${problem}`;
+    if (file === undefined) return sentence;
+    return `${describePlace(file, locate?.(this.#path)?.line)}: ${sentence}`;
+  }
+
+  error(problem: string): MoorageError {
+    return new MoorageError("config", this.describe(problem));
+  }
+
+  #child(key: string | number, value: unknown): Field {
+    return value instanceof Field ? value : new Field(value, this.origin, [...this.#path, key]);
+  }
+}
+
+export function firstSet(field: Field, ...others: Field[]): Field {
+  return [field, ...others].find((each) => each.isSet) ?? field;
+}
+
+function describePath(path: KeyPath): string {
+  const steps = path.map((key) =>
+    typeof key === "string" && /^[\p{L}\p{N}_$*-]+$/u.test(key)
+      ? `.${key}`
+      : `[${JSON.stringify(key)}]`,
+  );
+  return steps.join("").replace(/^\./, "") || "the config";
+}

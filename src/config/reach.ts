@@ -1,0 +1,53 @@
+// What a config could do, judged from its text alone: no variable is expanded.
+import { MoorageError } from "../core/errors.js";
+import { isObject } from "../core/json.js";
+import type { ConfigFile } from "./config-file.js";
+import { toNativeServer } from "./dialects/index.js";
+import { isBuiltin, TUNING_KEYS } from "./dialects/mcphost.js";
+import type { Field } from "./field.js";
+
+// A list of what is safe, so that a key added later needs trust until it is put here.
+const HARMLESS_KEYS = [
+  ...["$schema", "model", "fallbackModels", "models", "systemPrompt", "permissions", "limits"],
+  ...TUNING_KEYS,
+];
+
+/** True if the file can neither start a command, nor name an address, a file or a variable. */
+export function isHarmless({ role, root }: ConfigFile): boolean {
+  if (role !== "settings" || JSON.stringify(root.value).includes("${")) return false;
+  // A provider's options can tell it to call other addresses.
+  const models = root.get("models").entries;
+  if (models.some(([, options]) => options.find("providerOptions").isSet)) return false;
+  return root.entries.every(([key, field]) => HARMLESS_KEYS.includes(key) || isEmpty(field));
+}
+
+/** One line for each command that a native config starts, and each address that it reaches. */
+export function describeReach(config: Field): string[] {
+  const servers = config.find("mcpServers").entries.flatMap(([, entry]) => serverReach(entry));
+  const providers = config.find("providers").entries.map(([, entry]) => [entry.find("baseUrl")]);
+  return [...servers, ...providers]
+    .filter(([first]) => first?.isSet)
+    .map((words) => words.map(quoted).join(" "));
+}
+
+function serverReach(entry: Field): Field[][] {
+  if (isBuiltin(entry)) return [[entry.get("type"), entry.get("name")]];
+  try {
+    const server = toNativeServer(entry);
+    const args = server.find("args");
+    const words = typeof args.value === "string" ? [args] : args.items;
+    return [[server.find("command"), ...words], [server.find("url")]];
+  } catch (error) {
+    // An entry that cannot be read never starts.
+    if (error instanceof MoorageError) return [];
+    throw error;
+  }
+}
+
+function quoted({ written }: Field): string {
+  return /^[^\s"\p{C}]+$/u.test(written) ? written : JSON.stringify(written);
+}
+
+function isEmpty(field: Field): boolean {
+  return !field.isSet || (isObject(field.value) && field.keys.length === 0);
+}

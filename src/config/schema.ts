@@ -1,0 +1,209 @@
+// The shape of each part of `Config`. It checks every config, and schema.json is made from it.
+import type { LanguageModelV3 } from "@ai-sdk/provider";
+import { isObject, type JsonObject } from "../core/json.js";
+import type {
+  Config,
+  LimitsConfig,
+  ProviderConfig,
+  ServerConfig,
+  TransportName,
+} from "./config.js";
+import type { Field } from "./field.js";
+import { absolutePath, expandTilde } from "./folders.js";
+import {
+  type InProcessServer,
+  type ModelChoice,
+  type ModelOptions,
+  type Permissions,
+  PROVIDER_TYPES,
+} from "./settings.js";
+import {
+  deferred,
+  flag,
+  list,
+  number,
+  object,
+  oneOf,
+  path,
+  prose,
+  record,
+  refined,
+  requireMapping,
+  type Shape,
+  text,
+} from "./shape.js";
+
+// A timer set for longer than this fires at once.
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+const count = number("integer", 1);
+const milliseconds = refined(count, (value) => Math.min(value, LONGEST_TIMER_MS));
+const seconds = refined(number("number", 0.001), (value) =>
+  Math.min(value, Math.floor(LONGEST_TIMER_MS / 1000)),
+);
+const trimmed = refined(text, (value) => value.trim());
+const names = list(trimmed);
+const argument = refined(text, (value, _field, { env }) => expandTilde(value, env));
+
+function url(...schemes: string[]): Shape<string> {
+  return refined(trimmed, (value, field) => {
+    const hasScheme = schemes.some((scheme) => value.toLowerCase().startsWith(`${scheme}://`));
+    if (value === "" || (hasScheme && URL.canParse(value))) return value;
+    const starts = schemes.map((scheme) => `${scheme}://`).join(" or ");
+    throw field.error(`must be a whole address that starts with ${starts}.`);
+  });
+}
+
+const headers = refined(record(trimmed), (values, field) => {
+  for (const [name, value] of Object.entries(values)) {
+    if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name)) {
+      throw field.get(name).error("is not a header's name. Remove any space or colon from it.");
+    }
+    if (/[^\t\x20-\x7e\x80-\xff]/.test(value)) {
+      throw field.get(name).error("holds a line break or a character that a header cannot carry.");
+    }
+  }
+  return values;
+});
+
+const passEnv: Shape<string[] | boolean> = {
+  schema: { anyOf: [names.schema, flag.schema] },
+  read(field, context) {
+    const isFlag = !Array.isArray(field.value) && /^(true|false)$/i.test(field.written);
+    return isFlag ? flag.read(field, context) : names.read(field, context);
+  },
+};
+
+const model: Shape<ModelChoice> = {
+  schema: text.schema,
+  read(field, context) {
+    if (!isObject(field.value)) return trimmed.read(field, context);
+    if (isModelObject(field.value)) return field.value;
+    throw field.error(
+      'must be a name such as "openai/gpt-5", or a model object of AI SDK 6 (specification v3).',
+    );
+  },
+};
+
+function isModelObject(value: JsonObject): value is JsonObject & LanguageModelV3 {
+  return value.specificationVersion === "v3" && typeof value.doStream === "function";
+}
+
+export function isInProcessServer(value: unknown): value is InProcessServer {
+  return isObject(value) && typeof value.connect === "function";
+}
+
+const inProcessServer: Shape<InProcessServer> = {
+  read(field) {
+    if (isInProcessServer(field.value)) return field.value;
+    throw field.error("must be an object with a connect() method, which only code can give.");
+  },
+};
+
+const passedThrough: Shape<JsonObject> = {
+  schema: { type: "object" },
+  read(field) {
+    requireMapping(field);
+    return field.value as JsonObject;
+  },
+};
+
+const database = refined(trimmed, (value, field, { env }) => {
+  if (/^postgres(ql)?(\+\w+)?:/i.test(value)) {
+    throw field.error("names PostgreSQL, which is not supported yet. Give a SQLite file's path.");
+  }
+  if (/^[a-z][\w+]+:\/\//i.test(value)) throw field.error("must be a file's path, not a URL.");
+  if (value === "" || value === ":memory:") return value;
+  return absolutePath(value, field.origin.baseDir, env);
+});
+
+const transport = oneOf<TransportName>(["stdio", "http", "sse", "websocket"], {
+  "streamable-http": "http",
+  streamableHttp: "http",
+  streamable: "http",
+  http_streaming: "http",
+  command: "stdio",
+  local: "stdio",
+  ws: "websocket",
+});
+
+export const serverShape = object<ServerConfig>({
+  command: refined(trimmed, (value, _field, { env }) => expandTilde(value, env)),
+  args: list(argument),
+  cwd: path,
+  env: record(text),
+  envFile: path,
+  passEnv,
+  url: url("http", "https", "ws", "wss"),
+  headers,
+  type: transport,
+  transport,
+  server: inProcessServer,
+  enabled: flag,
+  disabled: flag,
+  includeTools: names,
+  excludeTools: names,
+  exclude_tools: names,
+  allowedTools: names,
+  excludedTools: names,
+  initialTimeout: seconds,
+  toolCallTimeout: seconds,
+});
+
+export const providerShape = object<ProviderConfig>({
+  type: oneOf([...PROVIDER_TYPES, "gemini"]),
+  baseUrl: url("http", "https"),
+  apiKey: trimmed,
+  headers,
+  api: oneOf(["chat", "responses"]),
+  apiVersion: trimmed,
+  region: trimmed,
+  accessKeyId: trimmed,
+  secretAccessKey: trimmed,
+  sessionToken: trimmed,
+});
+
+const modelOptions = object<ModelOptions>({
+  temperature: number("number", 0),
+  topP: number("number", 0),
+  topK: number("integer", 0),
+  maxTokens: count,
+  stopSequences: list(text),
+  stream: flag,
+  vision: flag,
+  contextWindow: count,
+  providerOptions: record(passedThrough),
+});
+
+const limits = object<LimitsConfig>({
+  messageBytes: count,
+  messageDepth: count,
+  resultCharacters: count,
+  steps: refined(number("integer", 0), (steps) => steps || Number.MAX_SAFE_INTEGER),
+  repeatedFailures: count,
+  offeredTools: count,
+  modelRetries: number("integer", 0),
+  modelTimeoutMs: milliseconds,
+  callTotalMs: milliseconds,
+  initialTimeout: seconds,
+  toolCallTimeout: seconds,
+});
+
+/** A config whose providers and servers are still to be read, each on its own. */
+export interface Outline extends Omit<Config, "providers" | "mcpServers"> {
+  providers?: Record<string, Field>;
+  mcpServers?: Record<string, Field>;
+}
+
+export const configShape = object<Outline>({
+  model,
+  fallbackModels: list(model),
+  providers: record(deferred(providerShape)),
+  models: record(modelOptions),
+  systemPrompt: prose,
+  mcpServers: record(deferred(serverShape)),
+  permissions: object<Permissions>({ allow: names, ask: names, deny: names }),
+  limits,
+  database,
+  passEnv,
+});

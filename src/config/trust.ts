@@ -1,0 +1,88 @@
+// A config that merely lies in the current folder may have come with a download or a clone.
+import { createHash, randomUUID } from "node:crypto";
+import { mkdir, readFile, realpath, rename, rm, writeFile } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
+import { MoorageError, messageOf } from "../core/errors.js";
+import { combineFiles } from "./combine.js";
+import type { ConfigFile } from "./config-file.js";
+import { type Discovery, readFolder } from "./discover.js";
+import { absolutePath, userFolders } from "./folders.js";
+import { contextOf, type LoadOptions } from "./load-options.js";
+import { describeReach, isHarmless } from "./reach.js";
+import type { ReadContext } from "./shape.js";
+
+export interface Trusted {
+  files: string[];
+  /** The commands that may now start and the addresses that may be reached, as written. */
+  commands: string[];
+}
+
+/** Throws unless the files found in the current folder are harmless, or trusted as they now read. */
+export async function requireTrust(discovery: Discovery, context: ReadContext): Promise<void> {
+  const { files, strangers } = discovery;
+  // Even a prompt can do harm once another file supplies the tools.
+  const standsAlone = strangers.length === files.length;
+  if (strangers.length === 0 || (standsAlone && strangers.every(isHarmless))) return;
+
+  const record = await readFile(await recordPath(context.cwd, context), "utf8").catch(() => "");
+  const untrusted = strangers.filter((file) => !record.split("\n").includes(fingerprint(file)));
+  if (untrusted.length === 0) return;
+  const state = record === "" ? "is not trusted yet" : "has changed since you trusted it";
+  throw new MoorageError(
+    "config",
+    `The config in this folder ${state}: ${untrusted.map((file) => file.path).join(", ")}. ` +
+      "It could start commands, use your files or send your keys elsewhere. " +
+      "Read it, then run `moorage trust`, or name another with --config.",
+  );
+}
+
+/** Trusts the config of the current folder, or of the one that `options` name, as it now reads. */
+export async function trustConfig(options: LoadOptions): Promise<Trusted> {
+  const context = contextOf(options);
+  const folder = folderOf(options, context);
+  const files = await readFolder(folder, context);
+  if (files.length === 0) {
+    const hint = "One that a flag or a variable names needs no trust.";
+    throw new MoorageError("config", `There is no config to trust in ${folder}. ${hint}`);
+  }
+  const commands = describeReach(combineFiles(files, context));
+  await writeRecord(await recordPath(folder, context), files.map(fingerprint));
+  return { files: files.map((file) => file.path), commands };
+}
+
+export async function revokeTrust(options: LoadOptions): Promise<void> {
+  const context = contextOf(options);
+  await rm(await recordPath(folderOf(options, context), context), { force: true });
+}
+
+function folderOf(options: LoadOptions, { cwd, env }: ReadContext): string {
+  if (options.config) return dirname(absolutePath(options.config, cwd, env));
+  return absolutePath(options.configDir ?? options.workingDir ?? ".", cwd, env);
+}
+
+/** One record for each folder, so that two processes never rewrite each other's. */
+async function recordPath(folder: string, { env }: ReadContext): Promise<string> {
+  const identity = await realpath(folder).catch(() => folder);
+  return join(userFolders(env).data, "trusted", sha256(identity));
+}
+
+async function writeRecord(path: string, fingerprints: string[]): Promise<void> {
+  const draft = `${path}.${randomUUID()}`;
+  try {
+    await mkdir(dirname(path), { recursive: true, mode: 0o700 });
+    await writeFile(draft, `${fingerprints.join("\n")}\n`, { mode: 0o600 });
+    await rename(draft, path);
+  } catch (error) {
+    const problem = `Trust could not be recorded in ${dirname(path)}: ${messageOf(error)}.`;
+    const fix = "Make that folder writable, or name the config with --config.";
+    throw new MoorageError("config", `${problem} ${fix}`, { cause: error });
+  }
+}
+
+function fingerprint(file: ConfigFile): string {
+  return `${sha256(file.text)} ${basename(file.path)}`;
+}
+
+function sha256(text: string): string {
+  return createHash("sha256").update(text).digest("hex");
+}
