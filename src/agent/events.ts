@@ -15,7 +15,7 @@ export type TurnEvent =
   | ToolResultEvent
   | { type: "question"; question: Question }
   /** Something that a person should know, and that does not stop the turn. */
-  | { type: "notice"; message: string }
+  | { type: "notice"; message: string; server?: string }
   | { type: "error"; code: ErrorCode; message: string }
   | EndEvent;
 

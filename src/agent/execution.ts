@@ -1,5 +1,5 @@
 import { MoorageError, messageOf } from "../core/errors.js";
-import { type Message, textOf, type Usage } from "../core/messages.js";
+import { type Message, textOf, totalUsage } from "../core/messages.js";
 import { abortable, type Bell } from "../core/waiting.js";
 import { hasEnded, type TurnError, type TurnRecord } from "../store/turns.js";
 import { abandonCalls } from "./calls.js";
@@ -138,13 +138,6 @@ function endingOf(thrown: unknown): Ending {
 }
 
 function summaryOf(messages: readonly Message[]): Pick<EndEvent, "text" | "usage"> {
-  const replies = messages.filter((message) => message.role === "assistant");
-  const usage: Usage = { inputTokens: 0, outputTokens: 0 };
-  for (const reply of replies) {
-    for (const key of Object.keys(reply.usage ?? {}) as (keyof Usage)[]) {
-      usage[key] = (usage[key] ?? 0) + (reply.usage?.[key] ?? 0);
-    }
-  }
-  const last = replies.at(-1);
-  return { text: last ? textOf(last) : "", usage };
+  const reply = messages.findLast(({ role }) => role === "assistant");
+  return { text: reply ? textOf(reply) : "", usage: totalUsage(messages) };
 }

@@ -33,13 +33,15 @@ export class Runner implements Scheduler {
 
   /** Stores the answer, and returns the turn that goes on with it. */
   async answer(user: string, id: string, answer: Answer, run: RunOptions): Promise<LiveTurn> {
-    const { questions, turns } = this.#services.store;
+    const { models, store } = this.#services;
+    const { questions, turns } = store;
     const asked = await questions.getOpen(user, id);
     const turn = asked && (await turns.get(asked.turnId));
-    const listener = turn && this.#executionOf(turn.id);
-    if (!turn || !(await questions.answer(id, answer))) {
-      throw new MoorageError("not_found", `No question "${id}" is waiting for an answer.`);
-    }
+    if (!turn) throw noSuchQuestion(id);
+    const listener = this.#executionOf(turn.id);
+    // If the turn could not go on here for want of a model, the question stays open.
+    if (turn.status === "waiting") await models.get(turn.options.model);
+    if (!(await questions.answer(id, answer))) throw noSuchQuestion(id);
     this.changes.ring();
     return listener?.options.attended ? listener.live : this.#launch(turn, run);
   }
@@ -68,4 +70,8 @@ export class Runner implements Scheduler {
     execution.execute(isNew);
     return execution.live;
   }
+}
+
+function noSuchQuestion(id: string): MoorageError {
+  return new MoorageError("not_found", `No question "${id}" is waiting for an answer.`);
 }

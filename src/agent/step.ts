@@ -45,8 +45,8 @@ export async function askModel(run: Run): Promise<void> {
 }
 
 function reportMissingServers(run: Run): void {
-  for (const server of run.catalog.servers) {
-    if (server.problem) run.emit({ type: "notice", message: server.problem });
+  for (const { name, problem } of run.catalog.servers) {
+    if (problem) run.emit({ type: "notice", message: problem, server: name });
   }
 }
 

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import type { ContentPart } from "../core/messages.js";
+import type { ContentPart, FilePart } from "../core/messages.js";
 import type { CallToolResult } from "../core/source.js";
 
 type ContentBlock = CallToolResult["content"][number];
@@ -13,7 +13,7 @@ export function errorResult(text: string): CallToolResult {
 }
 
 /** A result as a model or a person reads it: one text, never empty, and any files beside it. */
-export function readResult(result: CallToolResult): { text: string; files: ContentPart[] } {
+export function readResult(result: CallToolResult): { text: string; files: FilePart[] } {
   const parts = result.content.map(partOf);
   const texts = parts.flatMap((part) => (part.type === "text" ? [part.text] : []));
   const files = parts.filter((part) => part.type === "file");

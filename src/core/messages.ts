@@ -95,3 +95,14 @@ export function callsOf(message: Message): ToolCallPart[] {
   if (message.role !== "assistant") return [];
   return message.content.filter((part) => part.type === "tool-call");
 }
+
+export function totalUsage(messages: readonly Message[]): Usage {
+  const total: Usage = { inputTokens: 0, outputTokens: 0 };
+  for (const message of messages) {
+    if (message.role !== "assistant" || !message.usage) continue;
+    for (const key of Object.keys(message.usage) as (keyof Usage)[]) {
+      total[key] = (total[key] ?? 0) + (message.usage[key] ?? 0);
+    }
+  }
+  return total;
+}

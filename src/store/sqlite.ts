@@ -14,9 +14,10 @@ export async function openSqlite(path: string): Promise<Driver> {
   const connection = new Libsql(path);
   try {
     connection.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}`);
+    // First, since it refuses a file that is not ours, and the rest would change that file.
+    inTransaction(connection, () => migrateSqlite(connection));
     await enableWriteAheadLog(connection);
     connection.exec("PRAGMA synchronous = NORMAL; PRAGMA foreign_keys = ON");
-    inTransaction(connection, () => migrateSqlite(connection));
   } catch (error) {
     connection.close();
     throw error;

@@ -1,0 +1,39 @@
+import { MoorageError } from "../../core/errors.js";
+import type { ContentPart } from "../../core/messages.js";
+import { readAttachment } from "../attachments.js";
+import type { TurnFlags } from "../flags.js";
+import { followTurn, isLive } from "../follow.js";
+import { readPipedInput } from "../input.js";
+import { withHost } from "../with-host.js";
+
+export function run(words: string[], flags: TurnFlags): Promise<number> {
+  return withHost(flags, async (host, signal) => {
+    host.catalog.start();
+    const chat = host.chat(flags.continue);
+    const prompt = await readPrompt(words.join(" "), flags);
+    if (prompt.length === 0 && flags.continue === undefined) {
+      throw new MoorageError("usage", 'Give a prompt: moorage run "What can you do?"');
+    }
+
+    const options = { signal, attended: isLive(flags), model: flags.model };
+    // With no usable model, say so before a thread is made.
+    if (prompt.length > 0) await host.models.get();
+    const turn = prompt.length > 0 ? chat.query(prompt, options) : await chat.resume(options);
+    if (!turn) {
+      throw new MoorageError(
+        "usage",
+        `The thread "${chat.id}" has no turn to finish. Give a prompt.`,
+      );
+    }
+    return followTurn(host, turn, flags);
+  });
+}
+
+async function readPrompt(written: string, flags: TurnFlags): Promise<ContentPart[]> {
+  const given = written === "-" ? "" : written;
+  const optional = written !== "-" && (given !== "" || flags.continue !== undefined);
+  const piped = await readPipedInput({ optional });
+  const text = [given, piped.trimEnd()].filter((piece) => piece.trim() !== "").join("\n\n");
+  const attachments = await Promise.all((flags.attach ?? []).map(readAttachment));
+  return text === "" ? attachments : [{ type: "text", text }, ...attachments];
+}

@@ -1,0 +1,77 @@
+import { MoorageError } from "../../core/errors.js";
+import type { Runtime } from "../../host.js";
+import { DEFAULT_USER, type Thread } from "../../store/threads.js";
+import { EXIT } from "../exit.js";
+import { type ExportedMessage, toMarkdown } from "../export.js";
+import type { ConfigFlags, ListFlags, OutputFlags } from "../flags.js";
+import { threadLines, transcriptLines } from "../listings.js";
+import { counted, plain, print, printAside, printJson } from "../output.js";
+import { withHost } from "../with-host.js";
+
+export function listThreads(flags: ListFlags): Promise<number> {
+  return withHost(flags, async ({ store }) => {
+    printThreads(await store.threads.list(DEFAULT_USER, flags.limit), flags, "No threads yet.");
+    return EXIT.done;
+  });
+}
+
+export function searchThreads(words: string[], flags: ListFlags): Promise<number> {
+  return withHost(flags, async ({ store }) => {
+    const hits = await store.threads.search(DEFAULT_USER, words.join(" "), flags.limit);
+    const threads = hits.map(({ thread, snippet }) => ({ ...thread, snippet }));
+    printThreads(threads, flags, "No thread holds that text.");
+    return EXIT.done;
+  });
+}
+
+export function showThread(id: string, flags: ConfigFlags & OutputFlags): Promise<number> {
+  return withHost(flags, async (host) => {
+    const thread = await findThread(host, id);
+    const messages = await host.chat(id).messages();
+    if (flags.json) printJson({ ...thread, messages });
+    else print(transcriptLines(messages).join("\n"));
+    return EXIT.done;
+  });
+}
+
+export function exportThread(
+  id: string,
+  flags: ConfigFlags & OutputFlags & { format?: string },
+): Promise<number> {
+  return withHost(flags, async (host) => {
+    const thread = await findThread(host, id);
+    const messages: ExportedMessage[] = await host.chat(id).messages();
+    for (const message of messages) {
+      if (message.role !== "tool") continue;
+      message.result = await host.store.messages.resultOf(
+        { user: DEFAULT_USER, id },
+        message.callId,
+      );
+    }
+    if (flags.json || flags.format === "json") printJson({ ...thread, messages });
+    else print(plain(toMarkdown(thread, messages)));
+    return EXIT.done;
+  });
+}
+
+/** Deletes none unless all exist. */
+export function deleteThreads(ids: string[], flags: ConfigFlags): Promise<number> {
+  return withHost(flags, async (host) => {
+    for (const id of ids) await findThread(host, id);
+    for (const id of ids) await host.chat(id).delete();
+    printAside(`Deleted ${counted(new Set(ids).size, "thread")}.`);
+    return EXIT.done;
+  });
+}
+
+async function findThread({ store }: Runtime, id: string): Promise<Thread> {
+  const thread = await store.threads.get({ user: DEFAULT_USER, id });
+  if (thread) return thread;
+  throw new MoorageError("not_found", `There is no thread "${id}". See moorage threads.`);
+}
+
+function printThreads(threads: Thread[], flags: OutputFlags, whenNone: string): void {
+  if (flags.json) printJson(threads);
+  else if (threads.length > 0) print(threadLines(threads).join("\n"));
+  else printAside(whenNone);
+}

@@ -1,0 +1,18 @@
+import { revokeTrust, trustConfig } from "../../config/trust.js";
+import { EXIT } from "../exit.js";
+import type { ConfigFlags } from "../flags.js";
+import { plain, print } from "../output.js";
+import { loadOptionsOf } from "../with-host.js";
+
+export async function trust(flags: ConfigFlags & { revoke?: boolean }): Promise<number> {
+  if (flags.revoke) {
+    await revokeTrust(loadOptionsOf(flags));
+    print("This folder's config is no longer trusted.");
+    return EXIT.done;
+  }
+  const { files, commands } = await trustConfig(loadOptionsOf(flags));
+  for (const file of files) print(`Trusted ${plain(file)}`);
+  if (commands.length > 0) print("It may start:");
+  for (const command of commands) print(`  ${plain(command)}`);
+  return EXIT.done;
+}

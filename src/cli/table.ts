@@ -1,0 +1,24 @@
+import truncate from "cli-truncate";
+import stringWidth from "string-width";
+
+/** Lines of aligned columns. In a terminal each is cut to fit. */
+export function table(rows: readonly (readonly string[])[]): string[] {
+  const widths: number[] = [];
+  for (const row of rows) {
+    row.forEach((cell, column) => {
+      widths[column] = Math.max(widths[column] ?? 0, stringWidth(cell));
+    });
+  }
+  const lines = rows.map((row) =>
+    row
+      .map((cell, column) => padded(cell, widths[column] ?? 0))
+      .join("  ")
+      .trimEnd(),
+  );
+  const { columns } = process.stdout;
+  return columns ? lines.map((line) => truncate(line, columns)) : lines;
+}
+
+export function padded(text: string, width: number): string {
+  return text + " ".repeat(Math.max(0, width - stringWidth(text)));
+}

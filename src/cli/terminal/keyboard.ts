@@ -1,0 +1,78 @@
+import { type Input, KEY, KeyDecoder } from "./keys.js";
+
+const MARK_PASTES = "\x1b[?2004h";
+const UNMARK_PASTES = "\x1b[?2004l";
+
+export type Listener = (input: Input) => void;
+
+/** Holds the terminal in raw mode, where Ctrl-C is a key, and hands input to the latest listener. */
+export class Keyboard {
+  readonly #decoder = new KeyDecoder();
+  readonly #listeners: Listener[] = [];
+  readonly #kept: Input[] = [];
+  readonly #onData = (chunk: string): void => this.#receive(this.#decoder.decode(chunk));
+  readonly #onExit = (): void => setRaw(false);
+
+  constructor() {
+    setRaw(true);
+    process.on("exit", this.#onExit);
+    process.stdin.setEncoding("utf8").on("data", this.#onData).resume();
+  }
+
+  /** Returns the function that stops listening. */
+  listen(listener: Listener): () => void {
+    this.#listeners.push(listener);
+    return () => {
+      const at = this.#listeners.indexOf(listener);
+      if (at >= 0) this.#listeners.splice(at, 1);
+    };
+  }
+
+  /** Saves what a person types ahead for the next prompt. */
+  keep(input: Input): void {
+    this.#kept.push(input);
+  }
+
+  replayKept(): void {
+    this.#receive(this.#kept.splice(0));
+  }
+
+  dropKept(): void {
+    this.#kept.length = 0;
+  }
+
+  close(): void {
+    process.stdin.off("data", this.#onData).pause();
+    process.off("exit", this.#onExit);
+    setRaw(false);
+  }
+
+  #receive(inputs: Input[]): void {
+    for (const input of inputs) {
+      const listener = this.#listeners.at(-1);
+      if (isKey(input, KEY.suspend)) suspend();
+      else if (listener) listener(input);
+      else this.keep(input);
+    }
+  }
+}
+
+export function isKey(input: Input, ...keys: string[]): boolean {
+  return input.type === "keys" && keys.includes(input.text);
+}
+
+function setRaw(isRaw: boolean): void {
+  // A terminal that has hung up reports an error here, and needs no restoring.
+  process.stdin.once("error", ignore).setRawMode(isRaw).off("error", ignore);
+  process.stdout.write(isRaw ? MARK_PASTES : UNMARK_PASTES);
+}
+
+function ignore(): void {}
+
+/** Ctrl-Z, which raw mode turns into a key. The call returns when the job is continued. */
+function suspend(): void {
+  if (process.platform === "win32") return;
+  setRaw(false);
+  process.kill(0, "SIGTSTP");
+  setRaw(true);
+}

@@ -1,0 +1,155 @@
+import truncate from "cli-truncate";
+import type { ToolCallEvent, TurnEvent } from "../../agent/events.js";
+import { formatDuration } from "../../core/text.js";
+import {
+  describeCall,
+  describeProgress,
+  describeResult,
+  describeRetry,
+  describeUsage,
+} from "../describe.js";
+import { oneLine, paint, plain } from "../output.js";
+import type { View } from "../views.js";
+import { MarkdownStream } from "./markdown-stream.js";
+import { Screen } from "./screen.js";
+
+const FRAME_MS = 40;
+const SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
+const SPINNER_MS = 80;
+const WIDEST_TEXT = 110;
+const THOUGHT_CHARACTERS = 60;
+
+interface RunningCall extends ToolCallEvent {
+  progress?: string;
+}
+
+/** Draws a turn as it happens: the answer as Markdown, and a spinner for whatever is awaited. */
+export class LiveView implements View {
+  readonly #screen = new Screen();
+  readonly #calls = new Map<string, RunningCall>();
+  readonly #startedAt = performance.now();
+  readonly #timer = setInterval(() => this.#draw(), FRAME_MS).unref();
+  #answer: MarkdownStream | undefined;
+  #settled: string[] = [];
+  #thought = "";
+  #model = "";
+  #isPaused = false;
+
+  show(event: TurnEvent): void {
+    if (event.type === "text") this.#addText(event.text);
+    else if (event.type === "reasoning") this.#addThought(event.text);
+    else {
+      this.#endText();
+      this.#showActivity(event);
+    }
+  }
+
+  /** Clears the live lines, and draws nothing until `work` is done. */
+  async whilePaused<Result>(work: () => Promise<Result>): Promise<Result> {
+    this.#flush([]);
+    this.#isPaused = true;
+    try {
+      return await work();
+    } finally {
+      this.#isPaused = false;
+    }
+  }
+
+  /** Draws what is left, for good. */
+  close(): void {
+    clearInterval(this.#timer);
+    this.#flush([]);
+  }
+
+  #showActivity(event: TurnEvent): void {
+    switch (event.type) {
+      case "tool-call":
+        this.#calls.set(event.id, { ...event });
+        break;
+      case "progress": {
+        const call = this.#calls.get(event.id);
+        if (call) call.progress = describeProgress(event);
+        break;
+      }
+      case "tool-result": {
+        const lines = describeResult(event, this.#calls.get(event.id)?.arguments);
+        this.#settled.push(...lines.map((line) => truncate(line, this.#screen.columns)), "");
+        this.#calls.delete(event.id);
+        break;
+      }
+      case "usage":
+        this.#model = event.model;
+        break;
+      case "retry":
+        this.#settled.push(paint.yellow(`↻ ${describeRetry(event)}`), "");
+        break;
+      case "notice":
+        this.#settled.push(paint.yellow(`! ${plain(event.message)}`), "");
+        break;
+      case "error":
+        this.#settled.push(paint.red(`✗ ${plain(event.message)}`), "");
+        break;
+      case "end":
+        this.#settled.push(...this.#footer(event));
+        break;
+    }
+  }
+
+  #footer({ reason, usage }: Extract<TurnEvent, { type: "end" }>): string[] {
+    if (reason === "aborted") return [paint.yellow("Stopped."), ""];
+    if (reason !== "done") return [];
+    const tokens = usage.inputTokens > 0 ? describeUsage(usage) : "";
+    const facts = [oneLine(this.#model), tokens, formatDuration(this.#elapsedMs)];
+    return [paint.dim(facts.filter(Boolean).join(" · ")), ""];
+  }
+
+  #addText(text: string): void {
+    this.#answer ??= new MarkdownStream();
+    this.#answer.add(text);
+    this.#thought = "";
+  }
+
+  #addThought(text: string): void {
+    this.#thought = (this.#thought + text).slice(-THOUGHT_CHARACTERS);
+  }
+
+  #endText(): void {
+    const lines = this.#answer?.frame(this.#textWidth, 0).settled ?? [];
+    if (this.#answer) this.#settled = [...this.#settled, ...lines, ""];
+    this.#answer = undefined;
+    this.#thought = "";
+  }
+
+  #draw(): void {
+    if (this.#isPaused) return;
+    const frame = this.#answer?.frame(this.#textWidth, this.#screen.liveRows);
+    this.#settled = this.#settled.concat(frame?.settled ?? []);
+    this.#flush(frame?.live ?? this.#spinnerLines());
+  }
+
+  #spinnerLines(): string[] {
+    const tick = Math.floor(this.#elapsedMs / SPINNER_MS);
+    const spinner = paint.cyan(SPINNER[tick % SPINNER.length]);
+    if (this.#calls.size === 0) {
+      const label = this.#thought ? `Thinking: …${oneLine(this.#thought)}` : "Thinking…";
+      return [`${spinner} ${paint.dim(label)}`];
+    }
+    return [...this.#calls.values()].flatMap((call) => [
+      `${spinner} ${describeCall(call)}`,
+      ...(call.progress ? [paint.dim(`  │ ${call.progress}`)] : []),
+    ]);
+  }
+
+  #flush(live: string[]): void {
+    this.#screen.update(this.#settled, live);
+    this.#settled = [];
+  }
+
+  get #textWidth(): number {
+    return Math.min(this.#screen.columns, WIDEST_TEXT);
+  }
+
+  get #elapsedMs(): number {
+    return performance.now() - this.#startedAt;
+  }
+}

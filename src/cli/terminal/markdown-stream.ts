@@ -1,0 +1,54 @@
+import type { Token } from "marked";
+import { plain } from "../output.js";
+import { parseMarkdown, renderBlocks } from "./markdown.js";
+
+export interface Frame {
+  /** Lines that will not change, each given once. */
+  settled: string[];
+  /** The block that is still being written. */
+  live: string[];
+}
+
+/** Renders Markdown as it arrives. Finished blocks are let go, so a long answer stays cheap. */
+export class MarkdownStream {
+  #source = "";
+  /** How many lines of the source's rendering were given as settled already. */
+  #given = 0;
+  #hasEarlierBlocks = false;
+
+  add(text: string): void {
+    // A CR LF may arrive in two pieces.
+    this.#source += plain(text.replaceAll("\r", ""));
+  }
+
+  /** With `liveRows` 0, everything settles. */
+  frame(width: number, liveRows: number): Frame {
+    const tokens = parseMarkdown(this.#source);
+    const finished = finishedBlocks(tokens);
+    const lines = this.#spaced(renderBlocks(tokens, width));
+    const finishedLines = this.#spaced(renderBlocks(finished, width)).length;
+
+    const settledEnd = Math.max(this.#given, finishedLines, lines.length - liveRows);
+    const frame = { settled: lines.slice(this.#given, settledEnd), live: lines.slice(settledEnd) };
+    this.#given = settledEnd;
+    this.#letGo(finished.map(({ raw }) => raw).join(""), finishedLines);
+    return frame;
+  }
+
+  #spaced(lines: string[]): string[] {
+    return this.#hasEarlierBlocks && lines.length > 0 ? ["", ...lines] : lines;
+  }
+
+  #letGo(source: string, lineCount: number): void {
+    if (lineCount === 0 || !this.#source.startsWith(source)) return;
+    this.#source = this.#source.slice(source.length);
+    this.#given -= lineCount;
+    this.#hasEarlierBlocks = true;
+  }
+}
+
+/** All but the last two blocks: more text may yet join the last to the one before, as in a list. */
+function finishedBlocks(tokens: Token[]): Token[] {
+  const starts = tokens.flatMap(({ type }, index) => (type === "space" ? [] : [index]));
+  return tokens.slice(0, starts.at(-2) ?? 0);
+}

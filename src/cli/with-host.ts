@@ -1,0 +1,48 @@
+import { constants } from "node:os";
+import { type LoadOptions, loadSettings } from "../config/load.js";
+import { Runtime } from "../host.js";
+import type { ConfigFlags, ModelFlags, OutputFlags } from "./flags.js";
+import { printWarning } from "./output.js";
+
+const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+type Flags = ConfigFlags & ModelFlags & OutputFlags;
+
+/** Gives the exit status. `cancelled` aborts at the first Ctrl-C. */
+type Work = (host: Runtime, cancelled: AbortSignal) => Promise<number>;
+
+export function loadOptionsOf(flags: Flags): LoadOptions {
+  const { config, workingDir, configDir, mcpConfig, modelConfig, ...overrides } = flags;
+  return { config, workingDir, configDir, mcpConfig, modelConfig, overrides };
+}
+
+export async function withHost(flags: Flags, work: Work): Promise<number> {
+  const settings = await loadSettings(loadOptionsOf(flags));
+  if (!flags.quiet) settings.warnings.forEach(printWarning);
+  return closingAfter(new Runtime(settings), work);
+}
+
+/**
+ * Closes the host however the command ends. Ctrl-C aborts the running turn; other signals leave it
+ * to be resumed. A second signal exits without waiting.
+ */
+export async function closingAfter(host: Runtime, work: Work): Promise<number> {
+  const cancellation = new AbortController();
+  const signalled = new Promise<number>((resolve) => {
+    let isEnding = false;
+    for (const name of ENDING_SIGNALS) {
+      process.on(name, () => {
+        const status = 128 + constants.signals[name];
+        if (isEnding) process.exit(status);
+        isEnding = true;
+        resolve(status);
+        if (name === "SIGINT") cancellation.abort();
+      });
+    }
+  });
+  try {
+    return await Promise.race([signalled, work(host, cancellation.signal)]);
+  } finally {
+    await host.close();
+  }
+}
