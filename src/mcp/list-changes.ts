@@ -3,7 +3,7 @@ import type { Client, McpSubscription, SubscriptionFilter } from "@modelcontextp
 import { messageOf } from "../core/errors.js";
 import type { ListKind, SourceContext } from "../core/source.js";
 import { NO_TIMEOUT } from "./client.js";
-import { within } from "./wait.js";
+import { within } from "./within.js";
 
 const ACKNOWLEDGE_WAIT_MS = 1000;
 const FIRST_PAUSE_MS = 250;

@@ -3,9 +3,10 @@
 // fall silent at it, and silence is also all that is heard from a server that is still starting.
 import type { DiscoverResult } from "@modelcontextprotocol/client";
 import type { Notes } from "../core/source.js";
+import { abortable } from "../core/waiting.js";
 import { discover, initialize } from "./handshake.js";
 import { type Link, Refusal } from "./links/link.js";
-import { TOO_LATE, unlessAborted, within } from "./wait.js";
+import { TOO_LATE, within } from "./within.js";
 
 const NOTE = "handshake";
 const DISCOVER = "discover";
@@ -39,7 +40,7 @@ export async function negotiate(options: NegotiationOptions): Promise<Agreement>
   const negotiation = new Negotiation(options, note);
   let agreement: Agreement | undefined;
   try {
-    agreement = await unlessAborted(signal, negotiation.run());
+    agreement = await abortable(negotiation.run(), signal);
     return agreement;
   } finally {
     await negotiation.closeAllBut(agreement?.link);
@@ -57,79 +58,79 @@ function lessonOf({ link, discovered, initializeOnly }: Agreement, note: string)
 }
 
 class Negotiation {
-  private readonly dial: () => Promise<Link>;
-  private readonly note: string;
+  readonly #dial: () => Promise<Link>;
+  readonly #note: string;
   /** The silence after which `initialize` follows `server/discover` on the same link. */
-  private readonly initializeAfterMs: number;
+  readonly #initializeAfterMs: number;
   /** The silence after which a second link is tried beside the first. */
-  private readonly redialAfterMs: number;
-  private readonly dialled: Promise<Link>[] = [];
-  private offersDiscover = false;
-  private isOver = false;
+  readonly #redialAfterMs: number;
+  readonly #dialled: Promise<Link>[] = [];
+  #offersDiscover = false;
+  #isOver = false;
 
   constructor({ dial, startsSlowly, startTimeoutMs }: NegotiationOptions, note: string) {
-    this.dial = dial;
-    this.note = note;
+    this.#dial = dial;
+    this.#note = note;
     const third = startTimeoutMs / 3;
     const isPatient = startsSlowly || note === DISCOVER;
-    this.initializeAfterMs = isPatient ? Math.min(10_000, third) : Math.min(1000, third / 2);
-    this.redialAfterMs = isPatient ? 2 * third : Math.min(10_000, third);
+    this.#initializeAfterMs = isPatient ? Math.min(10_000, third) : Math.min(1000, third / 2);
+    this.#redialAfterMs = isPatient ? 2 * third : Math.min(10_000, third);
   }
 
   async run(): Promise<Agreement> {
-    const link = await this.open();
-    if (!this.note.startsWith(INITIALIZE_ONLY)) return this.discoverFirst(link);
+    const link = await this.#open();
+    if (!this.#note.startsWith(INITIALIZE_ONLY)) return this.#discoverFirst(link);
     try {
       await initialize(link);
       return { link, initializeOnly: true };
     } catch (error) {
       if (!mayBeTheWrongOpening(link, error)) throw error;
-      return this.discoverFirst(link.failure ? await this.open() : link);
+      return this.#discoverFirst(link.failure ? await this.#open() : link);
     }
   }
 
   async closeAllBut(kept: Link | undefined): Promise<void> {
-    this.isOver = true;
+    this.#isOver = true;
     await Promise.allSettled(
-      this.dialled.map(async (dialling) => {
+      this.#dialled.map(async (dialling) => {
         const link = await dialling;
         if (link !== kept) await link.close();
       }),
     );
   }
 
-  private open(): Promise<Link> {
-    if (this.isOver) return Promise.reject(new Error("The negotiation is over."));
-    const dialling = this.dial();
-    this.dialled.push(dialling);
+  #open(): Promise<Link> {
+    if (this.#isOver) return Promise.reject(new Error("The negotiation is over."));
+    const dialling = this.#dial();
+    this.#dialled.push(dialling);
     return dialling;
   }
 
-  private async discoverFirst(link: Link): Promise<Agreement> {
-    const first = this.agreeOn(link);
+  async #discoverFirst(link: Link): Promise<Agreement> {
+    const first = this.#agreeOn(link);
     try {
-      const agreement = await within(this.redialAfterMs, first);
+      const agreement = await within(this.#redialAfterMs, first);
       if (agreement !== TOO_LATE) return agreement;
     } catch (error) {
       if (!mayBeTheWrongOpening(link, error)) throw error;
       await link.close();
-      return this.initializeAfresh();
+      return this.#initializeAfresh();
     }
-    if (this.offersDiscover) return first;
+    if (this.#offersDiscover) return first;
     // The first link is either stuck or slow, so it stays in the race.
-    const second = this.initializeAfresh().then((won) => (this.offersDiscover ? first : won));
+    const second = this.#initializeAfresh().then((won) => (this.#offersDiscover ? first : won));
     return Promise.any([first, second]).catch(() => second);
   }
 
-  private async initializeAfresh(): Promise<Agreement> {
-    const link = await this.open();
+  async #initializeAfresh(): Promise<Agreement> {
+    const link = await this.#open();
     await initialize(link);
     return { link, initializeOnly: true };
   }
 
-  private async agreeOn(link: Link): Promise<Agreement> {
+  async #agreeOn(link: Link): Promise<Agreement> {
     const discovery = discover(link);
-    const early = await within(this.initializeAfterMs, discovery);
+    const early = await within(this.#initializeAfterMs, discovery);
     if (early && early !== TOO_LATE) return { link, discovered: early };
 
     const initialized = initialize(link);
@@ -137,21 +138,21 @@ class Negotiation {
     await Promise.race([discovery, answered]);
     const late = await within(NEXT_ANSWER_MS, discovery);
     if (late && late !== TOO_LATE) {
-      this.offersDiscover = true;
-      await within(this.initializeAfterMs, answered);
-      return this.discoverAgain(link);
+      this.#offersDiscover = true;
+      await within(this.#initializeAfterMs, answered);
+      return this.#discoverAgain(link);
     }
     await initialized;
     return { link, initializeOnly: late === TOO_LATE };
   }
 
   /** A slow server has heard both openings. It is restarted only if it kept to the older one. */
-  private async discoverAgain(link: Link): Promise<Agreement> {
-    const again = await within(this.initializeAfterMs, discover(link));
+  async #discoverAgain(link: Link): Promise<Agreement> {
+    const again = await within(this.#initializeAfterMs, discover(link));
     if (again && again !== TOO_LATE) return { link, discovered: again };
 
     await link.close();
-    const fresh = await this.open();
+    const fresh = await this.#open();
     const discovered = await discover(fresh);
     if (!discovered) await initialize(fresh);
     return { link: fresh, discovered };

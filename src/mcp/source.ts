@@ -17,6 +17,7 @@ import type {
   SourceContext,
   SourceInfo,
 } from "../core/source.js";
+import { abortable } from "../core/waiting.js";
 import { LenientClient, NO_TIMEOUT } from "./client.js";
 import { shorten } from "./framing/lines.js";
 import type { Link } from "./links/link.js";
@@ -25,25 +26,24 @@ import { LISTS, readList } from "./lists.js";
 import type { Agreement } from "./negotiate.js";
 import type { Child } from "./process/child.js";
 import { toCallResult, toPromptResult, toResourceResult } from "./results.js";
-import { unlessAborted } from "./wait.js";
 
 /** An MCP server, whatever its transport and revision. */
 export class McpSource implements Source {
-  private readonly client = new LenientClient();
-  private readonly link: Link;
-  private readonly context: SourceContext;
+  readonly #client = new LenientClient();
+  readonly #link: Link;
+  readonly #context: SourceContext;
   /** The process behind a remote link, if Moorage started it. */
-  private readonly child: Child | undefined;
-  private isOpen = false;
-  private ended: Promise<void> | undefined;
+  readonly #child: Child | undefined;
+  #isOpen = false;
+  #ended: Promise<void> | undefined;
 
   private constructor(link: Link, context: SourceContext, child?: Child) {
-    this.link = link;
-    this.context = context;
-    this.child = child;
+    this.#link = link;
+    this.#context = context;
+    this.#child = child;
     void child?.ended.then((cause) => link.lose(cause));
-    this.client.onclose = () => void this.end();
-    this.client.setNotificationHandler("notifications/message", ({ params: { level, data } }) => {
+    this.#client.onclose = () => void this.#end();
+    this.#client.setNotificationHandler("notifications/message", ({ params: { level, data } }) => {
       context.log(shorten(`[${level}] ${typeof data === "string" ? data : JSON.stringify(data)}`));
     });
   }
@@ -54,40 +54,40 @@ export class McpSource implements Source {
     child?: Child,
   ): Promise<McpSource> {
     const source = new McpSource(agreement.link, context, child);
-    await source.explained(context.signal, source.connect(agreement)).catch(async (error) => {
+    await source.#explained(context.signal, source.#connect(agreement)).catch(async (error) => {
       await source.close();
       throw error;
     });
-    source.isOpen = true;
+    source.#isOpen = true;
     return source;
   }
 
   get info(): SourceInfo {
     return {
-      transport: this.link.kind,
-      implementation: this.client.getServerVersion(),
-      protocolVersion: this.client.getNegotiatedProtocolVersion(),
-      instructions: this.client.getInstructions(),
+      transport: this.#link.kind,
+      implementation: this.#client.getServerVersion(),
+      protocolVersion: this.#client.getNegotiatedProtocolVersion(),
+      instructions: this.#client.getInstructions(),
     };
   }
 
   async list<Kind extends ListKind>(kind: Kind, signal: AbortSignal): Promise<Listings[Kind]> {
     const { method, capability } = LISTS[kind];
-    if (!this.client.getServerCapabilities()?.[capability]) return [];
-    const readPage = (cursor: string | undefined): Promise<JsonObject> => {
-      const request = cursor === undefined ? { method } : { method, params: { cursor } };
-      return this.client.requestUnchecked(request, { signal, timeout: NO_TIMEOUT }).catch(orNone);
-    };
-    const list = readList(kind, readPage, (message) => this.context.warn(message));
-    return this.explained(signal, list);
+    if (!this.#client.getServerCapabilities()?.[capability]) return [];
+    const list = readList(
+      kind,
+      (cursor) => this.#readPage(method, cursor, signal),
+      (message) => this.#context.warn(message),
+    );
+    return this.#explained(signal, list);
   }
 
   async callTool(tool: Tool, args: JsonObject, call: CallContext): Promise<CallToolResult> {
     const { name, inputSchema } = tool;
     // Without its output schema, so that the SDK fails no call that has already had its effect.
     const options = { ...optionsFor(call), toolDefinition: { name, inputSchema } };
-    const result = this.client.callTool({ name, arguments: args }, options);
-    return toCallResult(await this.explained(call.signal, result));
+    const result = this.#client.callTool({ name, arguments: args }, options);
+    return toCallResult(await this.#explained(call.signal, result));
   }
 
   async getPrompt(
@@ -95,54 +95,70 @@ export class McpSource implements Source {
     args: Record<string, string>,
     call: CallContext,
   ): Promise<GetPromptResult> {
-    return toPromptResult(await this.request("prompts/get", { name, arguments: args }, call));
+    return toPromptResult(await this.#request("prompts/get", { name, arguments: args }, call));
   }
 
   async readResource(uri: string, call: CallContext): Promise<ReadResourceResult> {
-    return toResourceResult(await this.request("resources/read", { uri }, call), uri);
+    return toResourceResult(await this.#request("resources/read", { uri }, call), uri);
   }
 
   close(): Promise<void> {
-    this.isOpen = false;
-    return this.end();
+    this.#isOpen = false;
+    return this.#end();
   }
 
-  private async connect({ discovered }: Agreement): Promise<void> {
-    const connecting = this.client.connect(this.link, {
+  async #connect({ discovered }: Agreement): Promise<void> {
+    const connecting = this.#client.connect(this.#link, {
       prior: discovered ? { kind: "modern", discover: discovered } : { kind: "legacy" },
     });
-    await unlessAborted(this.context.signal, connecting);
-    await followListChanges(this.client, this.context);
-    this.context.signal.throwIfAborted();
-    if (this.link.failure) throw this.link.failure;
+    await abortable(connecting, this.#context.signal);
+    await followListChanges(this.#client, this.#context);
+    this.#context.signal.throwIfAborted();
+    if (this.#link.failure) throw this.#link.failure;
   }
 
-  private request(method: string, params: JsonObject, call: CallContext): Promise<JsonObject> {
-    const result = this.client.requestUnchecked({ method, params }, optionsFor(call));
-    return this.explained(call.signal, result);
+  async #readPage(
+    method: string,
+    cursor: string | undefined,
+    signal: AbortSignal,
+  ): Promise<JsonObject> {
+    const request = cursor === undefined ? { method } : { method, params: { cursor } };
+    try {
+      return await this.#client.requestUnchecked(request, { signal, timeout: NO_TIMEOUT });
+    } catch (error) {
+      if (!(error instanceof ProtocolError)) throw error;
+      // An empty cursor is a valid one, but some servers write it to mean that there is none.
+      if (error.code === METHOD_NOT_FOUND || cursor === "") return {};
+      throw error;
+    }
   }
 
-  private async explained<Result>(signal: AbortSignal, work: Promise<Result>): Promise<Result> {
+  #request(method: string, params: JsonObject, call: CallContext): Promise<JsonObject> {
+    const result = this.#client.requestUnchecked({ method, params }, optionsFor(call));
+    return this.#explained(call.signal, result);
+  }
+
+  async #explained<Result>(signal: AbortSignal, work: Promise<Result>): Promise<Result> {
     try {
       return await work;
     } catch (cause) {
       signal.throwIfAborted();
-      if (this.link.failure) {
+      if (this.#link.failure) {
         // The loss is told first, so that the caller's next call finds a new connection.
-        await this.end();
-        throw this.link.failure;
+        await this.#end();
+        throw this.#link.failure;
       }
       if (cause instanceof MoorageError) throw cause;
       throw new MoorageError("server", messageOf(cause), { cause });
     }
   }
 
-  private end(): Promise<void> {
-    this.ended ??= this.link.close().then(async () => {
-      await this.child?.terminate();
-      if (this.isOpen && this.link.failure) this.context.onLost(this.link.failure);
+  #end(): Promise<void> {
+    this.#ended ??= this.#link.close().then(async () => {
+      await this.#child?.terminate();
+      if (this.#isOpen && this.#link.failure) this.#context.onLost(this.#link.failure);
     });
-    return this.ended;
+    return this.#ended;
   }
 }
 
@@ -152,9 +168,4 @@ function optionsFor(call: CallContext): RequestOptions {
     timeout: NO_TIMEOUT,
     onprogress: (progress) => call.onProgress(progress),
   };
-}
-
-function orNone(error: unknown): JsonObject {
-  if (error instanceof ProtocolError && error.code === METHOD_NOT_FOUND) return {};
-  throw error;
 }

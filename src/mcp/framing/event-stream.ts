@@ -11,64 +11,64 @@ const KEPT_FIELDS = new Set(["event", "id", "retry"]);
  * that buffers whole events, as the SDK's does, is then safe to put behind it.
  */
 export class EventStreamScreen implements LineSink {
-  private readonly data: MessageReader;
-  private readonly text = new ShortText();
+  readonly #data: MessageReader;
+  readonly #text = new ShortText();
   /** The current line's field, once its colon has been read. */
-  private field: string | undefined;
-  private hasData = false;
-  private endedInReturn = false;
-  private output = "";
+  #field: string | undefined;
+  #hasData = false;
+  #endedInReturn = false;
+  #output = "";
 
   constructor(limits: MessageLimits) {
-    this.data = new MessageReader(limits);
+    this.#data = new MessageReader(limits);
   }
 
   /** The text to pass on for this chunk, which is often none. */
   rewrite(chunk: Buffer): string {
-    splitLines(this.withLineFeeds(chunk), this);
-    const { output } = this;
-    this.output = "";
+    splitLines(this.#withLineFeeds(chunk), this);
+    const output = this.#output;
+    this.#output = "";
     return output;
   }
 
   push(bytes: Buffer): void {
-    if (this.field !== undefined) {
-      (this.field === "data" ? this.data : this.text).push(bytes);
+    if (this.#field !== undefined) {
+      (this.#field === "data" ? this.#data : this.#text).push(bytes);
       return;
     }
     const colon = bytes.indexOf(COLON);
-    this.text.push(colon === -1 ? bytes : bytes.subarray(0, colon));
+    this.#text.push(colon === -1 ? bytes : bytes.subarray(0, colon));
     if (colon === -1) return;
-    this.field = this.text.take().trimStart();
-    if (this.field === "data") this.startDataLine();
+    this.#field = this.#text.take().trimStart();
+    if (this.#field === "data") this.#startDataLine();
     this.push(bytes.subarray(colon + 1));
   }
 
   endLine(): void {
-    const { field } = this;
-    const text = this.text.take();
-    this.field = undefined;
-    if (field === undefined && text === "") this.endEvent();
-    else if (field && KEPT_FIELDS.has(field)) this.output += `${field}:${text}\n`;
+    const field = this.#field;
+    const text = this.#text.take();
+    this.#field = undefined;
+    if (field === undefined && text === "") this.#endEvent();
+    else if (field && KEPT_FIELDS.has(field)) this.#output += `${field}:${text}\n`;
   }
 
-  private startDataLine(): void {
-    if (this.hasData) this.data.push(NEW_LINE);
-    this.hasData = true;
+  #startDataLine(): void {
+    if (this.#hasData) this.#data.push(NEW_LINE);
+    this.#hasData = true;
   }
 
-  private endEvent(): void {
-    const { messages, noise = "" } = this.data.take();
-    for (const message of messages) this.output += `data:${JSON.stringify(message)}\n\n`;
-    if (messages.length === 0) this.output += `data:${shorten(noise).replaceAll("\n", " ")}\n\n`;
-    this.hasData = false;
+  #endEvent(): void {
+    const { messages, noise = "" } = this.#data.take();
+    for (const message of messages) this.#output += `data:${JSON.stringify(message)}\n\n`;
+    if (messages.length === 0) this.#output += `data:${shorten(noise).replaceAll("\n", " ")}\n\n`;
+    this.#hasData = false;
   }
 
   /** A line may also end in CR or CRLF, and a chunk may end between the two. */
-  private withLineFeeds(chunk: Buffer): Buffer {
+  #withLineFeeds(chunk: Buffer): Buffer {
     if (chunk.length === 0) return chunk;
-    const rest = this.endedInReturn && chunk[0] === NEW_LINE[0] ? chunk.subarray(1) : chunk;
-    this.endedInReturn = chunk.at(-1) === CARRIAGE_RETURN;
+    const rest = this.#endedInReturn && chunk[0] === NEW_LINE[0] ? chunk.subarray(1) : chunk;
+    this.#endedInReturn = chunk.at(-1) === CARRIAGE_RETURN;
     if (!rest.includes(CARRIAGE_RETURN)) return rest;
     return Buffer.from(rest.toString("latin1").replace(/\r\n?/g, "\n"), "latin1");
   }

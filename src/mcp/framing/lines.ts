@@ -25,20 +25,21 @@ export function readLines(stream: NodeJS.ReadableStream, sink: LineSink): void {
 
 /** Holds the start of a text, and counts the rest. */
 export class ShortText {
-  private pieces: Buffer[] = [];
-  private size = 0;
+  #pieces: Buffer[] = [];
+  #size = 0;
 
   push(bytes: Buffer): void {
-    if (this.size < MAX_TEXT_BYTES) this.pieces.push(bytes.subarray(0, MAX_TEXT_BYTES - this.size));
-    this.size += bytes.length;
+    if (this.#size < MAX_TEXT_BYTES)
+      this.#pieces.push(bytes.subarray(0, MAX_TEXT_BYTES - this.#size));
+    this.#size += bytes.length;
   }
 
   /** Gives the text and starts anew. */
   take(): string {
-    const text = Buffer.concat(this.pieces).toString();
-    const cut = this.size - MAX_TEXT_BYTES;
-    this.pieces = [];
-    this.size = 0;
+    const text = Buffer.concat(this.#pieces).toString();
+    const cut = this.#size - MAX_TEXT_BYTES;
+    this.#pieces = [];
+    this.#size = 0;
     return cut > 0 ? `${text}… (${cut} more bytes)` : text;
   }
 }

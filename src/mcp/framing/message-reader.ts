@@ -3,11 +3,14 @@ import type { Limits } from "../../config/settings.js";
 import { answeredId, failedAnswer, parseMessages } from "./json-rpc.js";
 import { Outline } from "./outline.js";
 
+const NOTHING: Buffer = Buffer.alloc(0);
+const NOT_JSON = "The server's answer is not valid JSON.";
+
 export type MessageLimits = Pick<Limits, "messageBytes" | "messageDepth">;
 
 export interface Reading {
   messages: JSONRPCMessage[];
-  /** What was there instead of messages. */
+  /** For the log: what was there, if it was not a usable message. */
   noise?: string;
 }
 
@@ -16,57 +19,66 @@ export interface Reading {
  * limit is read as an error for its own request, so the connection goes on.
  */
 export class MessageReader {
-  private readonly limits: MessageLimits;
-  private pieces: Buffer[] = [];
-  private size = 0;
-  private outline = new Outline();
+  readonly #limits: MessageLimits;
+  #held = NOTHING;
+  #size = 0;
+  #outline = new Outline();
 
   constructor(limits: MessageLimits) {
-    this.limits = limits;
+    this.#limits = limits;
   }
 
   push(bytes: Buffer): void {
-    this.size += bytes.length;
-    this.outline.push(bytes);
-    if (this.size <= this.limits.messageBytes) this.pieces.push(bytes);
-    else this.pieces = [];
+    this.#outline.push(bytes);
+    if (this.#size + bytes.length <= this.#limits.messageBytes) this.#hold(bytes);
+    else this.#held = NOTHING;
+    this.#size += bytes.length;
   }
 
   /** Reads what was pushed and starts anew. */
   take(): Reading {
-    const reading = this.read();
-    this.pieces = [];
-    this.size = 0;
-    this.outline = new Outline();
+    const reading = this.#read();
+    this.#held = NOTHING;
+    this.#size = 0;
+    this.#outline = new Outline();
     return reading;
   }
 
-  private read(): Reading {
-    const problem = this.brokenLimit();
-    if (problem) return this.failRequest(problem) ?? { messages: [], noise: problem };
-
-    const text = Buffer.concat(this.pieces).toString().trim();
-    const messages = parseMessages(text);
-    if (messages?.length) return { messages };
-    const failure =
-      messages ?? this.failRequest("The server's answer is not valid JSON.")?.messages;
-    return { messages: failure ?? [], noise: text };
+  /** One buffer that doubles, since a list of tiny pieces would weigh far more than its bytes. */
+  #hold(bytes: Buffer): void {
+    const needed = this.#size + bytes.length;
+    if (needed > this.#held.length) {
+      const grown = Buffer.allocUnsafe(Math.min(needed + this.#size, this.#limits.messageBytes));
+      this.#held.copy(grown, 0, 0, this.#size);
+      this.#held = grown;
+    }
+    bytes.copy(this.#held, this.#size);
   }
 
-  private brokenLimit(): string | undefined {
-    const { messageBytes, messageDepth } = this.limits;
-    if (this.size > messageBytes) return describeOversize(messageBytes);
-    if (this.outline.deepest <= messageDepth) return undefined;
+  #read(): Reading {
+    const problem = this.#brokenLimit();
+    if (problem) return { messages: this.#failRequest(problem), noise: problem };
+
+    const text = this.#held.toString("utf8", 0, this.#size).trim();
+    const messages = parseMessages(text);
+    if (messages?.length) return { messages };
+    return { messages: messages ?? this.#failRequest(NOT_JSON), noise: text };
+  }
+
+  #brokenLimit(): string | undefined {
+    const { messageBytes, messageDepth } = this.#limits;
+    if (this.#size > messageBytes) return describeOversize(messageBytes);
+    if (this.#outline.deepest <= messageDepth) return undefined;
     return (
       `The server sent a message nested more than ${messageDepth} deep. ` +
       "Ask for less, or raise limits.messageDepth."
     );
   }
 
-  private failRequest(problem: string): Reading | undefined {
-    const [envelope] = parseMessages(this.outline.topLevel().trim()) ?? [];
+  #failRequest(problem: string): JSONRPCMessage[] {
+    const [envelope] = parseMessages(this.#outline.topLevel().trim()) ?? [];
     const id = envelope && answeredId(envelope);
-    return id === undefined ? undefined : { messages: [failedAnswer(id, problem)] };
+    return id === undefined ? [] : [failedAnswer(id, problem)];
   }
 }
 

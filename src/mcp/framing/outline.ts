@@ -16,50 +16,50 @@ const MAX_OUTLINE_BYTES = 1024;
 export class Outline {
   /** The deepest nesting so far. */
   deepest = 0;
-  private depth = 0;
-  private inString = false;
-  private escaped = false;
-  private stringBytes = 0;
-  private readonly kept: number[] = [];
+  #depth = 0;
+  #inString = false;
+  #escaped = false;
+  #stringBytes = 0;
+  readonly #kept: number[] = [];
 
   push(bytes: Buffer): void {
     for (let index = 0; index < bytes.length; index++) {
       const byte = bytes[index] as number;
-      if (this.inString) this.readString(byte);
-      else if (byte > SPACE) this.readStructure(byte);
+      if (this.#inString) this.#readString(byte);
+      else if (byte > SPACE) this.#readStructure(byte);
     }
   }
 
   /** Nested values are empty, and strings are cut short and lack their escapes. */
   topLevel(): string {
-    return Buffer.from(this.kept).toString();
+    return Buffer.from(this.#kept).toString();
   }
 
-  private readString(byte: number): void {
-    if (this.escaped) {
-      this.escaped = false;
+  #readString(byte: number): void {
+    if (this.#escaped) {
+      this.#escaped = false;
     } else if (byte === BACKSLASH) {
-      this.escaped = true;
+      this.#escaped = true;
     } else if (byte === QUOTE) {
-      this.inString = false;
-      this.keep(byte);
-    } else if (this.stringBytes++ < MAX_STRING_BYTES) {
-      this.keep(byte);
+      this.#inString = false;
+      this.#keep(byte);
+    } else if (this.#stringBytes++ < MAX_STRING_BYTES) {
+      this.#keep(byte);
     }
   }
 
-  private readStructure(byte: number): void {
-    if (byte === CLOSE_OBJECT || byte === CLOSE_ARRAY) this.depth--;
-    this.keep(byte);
+  #readStructure(byte: number): void {
+    if (byte === CLOSE_OBJECT || byte === CLOSE_ARRAY) this.#depth--;
+    this.#keep(byte);
     if (byte === OPEN_OBJECT || byte === OPEN_ARRAY) {
-      this.deepest = Math.max(this.deepest, ++this.depth);
+      this.deepest = Math.max(this.deepest, ++this.#depth);
     } else if (byte === QUOTE) {
-      this.inString = true;
-      this.stringBytes = 0;
+      this.#inString = true;
+      this.#stringBytes = 0;
     }
   }
 
-  private keep(byte: number): void {
-    if (this.depth <= 1 && this.kept.length < MAX_OUTLINE_BYTES) this.kept.push(byte);
+  #keep(byte: number): void {
+    if (this.#depth <= 1 && this.#kept.length < MAX_OUTLINE_BYTES) this.#kept.push(byte);
   }
 }

@@ -10,7 +10,7 @@ import type { RemoteSettings } from "../../config/settings.js";
 import { MoorageError, messageOf } from "../../core/errors.js";
 import { maskExactNumbers } from "../../core/json.js";
 import { answeredId, failedAnswer, parseMessages } from "../framing/json-rpc.js";
-import { within } from "../wait.js";
+import { within } from "../within.js";
 import { createFetch } from "./fetch.js";
 import { Link, type LinkContext } from "./link.js";
 import { isDown } from "./listening.js";
@@ -27,99 +27,96 @@ const NO_ANSWER =
 export class HttpLink extends Link {
   readonly kind = "http";
   readonly hasPerRequestStream = true;
-  private readonly url: URL;
-  private readonly transport: StreamableHTTPClientTransport;
+  readonly #url: URL;
+  readonly #transport: StreamableHTTPClientTransport;
   /** The requests that await an answer, each with the means to drop its response. */
-  private readonly open = new Map<unknown, AbortController>();
+  readonly #open = new Map<unknown, AbortController>();
   /** The latest renewal of the session, which may still be under way. */
-  private renewal: Promise<void> = Promise.resolve();
+  #renewal: Promise<void> = Promise.resolve();
 
   constructor({ url, headers }: RemoteSettings, context: LinkContext) {
     super(context);
-    this.url = new URL(url);
-    this.transport = new StreamableHTTPClientTransport(this.url, {
+    this.#url = new URL(url);
+    this.#transport = new StreamableHTTPClientTransport(this.#url, {
       requestInit: { headers },
-      fetch: createFetch(context.limits, (error) => this.onBroken(error)),
+      fetch: createFetch(context.limits, (error) => this.#onBroken(error)),
     });
-    this.transport.onmessage = (message) => {
-      this.open.delete(answeredId(message));
+    this.#transport.onmessage = (message) => {
+      this.#open.delete(answeredId(message));
       this.receive(message);
     };
-    void this.transport.start();
+    void this.#transport.start();
   }
 
   setProtocolVersion(version: string): void {
-    this.transport.setProtocolVersion(version);
+    this.#transport.setProtocolVersion(version);
   }
 
   protected async write(message: JSONRPCMessage, options?: TransportSendOptions): Promise<void> {
     try {
-      if (!("method" in message && "id" in message)) await this.notify(message);
-      else if (message.method === "initialize") await this.post(message);
-      else await this.postInSession(message, options);
+      if (!("method" in message && "id" in message)) await this.#notify(message);
+      else if (message.method === "initialize") await this.#post(message);
+      else await this.#postInSession(message, options);
     } catch (error) {
       const answer = "id" in message && answerIn(error, message.id);
-      if (!answer) throw this.explain(error);
+      if (!answer) throw this.#explain(error);
       this.receive(answer);
     }
   }
 
   protected async release(): Promise<void> {
     if (!this.failure) {
-      const goodbye = this.transport.terminateSession().catch(() => {});
+      const goodbye = this.#transport.terminateSession().catch(() => {});
       await within(GOODBYE_WAIT_MS, goodbye);
     }
-    await this.transport.close();
+    await this.#transport.close();
   }
 
-  private async notify(message: JSONRPCMessage): Promise<void> {
+  async #notify(message: JSONRPCMessage): Promise<void> {
     try {
-      await this.transport.send(message);
+      await this.#transport.send(message);
     } finally {
       // A cancelled request is never answered, so its response would stay open for good.
       if ("method" in message && message.method === "notifications/cancelled") {
-        this.open.get(message.params?.requestId)?.abort();
+        this.#open.get(message.params?.requestId)?.abort();
       }
     }
   }
 
   /** A request that was refused for its session has not run, so it is safe to send once more. */
-  private async postInSession(
-    request: JSONRPCRequest,
-    options?: TransportSendOptions,
-  ): Promise<void> {
-    const { renewal } = this;
+  async #postInSession(request: JSONRPCRequest, options?: TransportSendOptions): Promise<void> {
+    const renewal = this.#renewal;
     await renewal;
     try {
-      await this.post(request, options);
+      await this.#post(request, options);
     } catch (error) {
-      if (!this.transport.sessionId || !saysSessionIsGone(error)) throw error;
-      if (this.renewal === renewal) this.renewal = this.renewSession();
-      await this.renewal;
-      await this.post(request, options);
+      if (!this.#transport.sessionId || !saysSessionIsGone(error)) throw error;
+      if (this.#renewal === renewal) this.#renewal = this.#renewSession();
+      await this.#renewal;
+      await this.#post(request, options);
     }
   }
 
-  private async post(request: JSONRPCRequest, options: TransportSendOptions = {}): Promise<void> {
+  async #post(request: JSONRPCRequest, options: TransportSendOptions = {}): Promise<void> {
     if (this.failure) throw this.failure;
     const { id } = request;
     const response = new AbortController();
-    this.open.set(id, response);
+    this.#open.set(id, response);
     const requestSignal = options.requestSignal ?? response.signal;
-    requestSignal.addEventListener("abort", () => this.open.delete(id));
+    requestSignal.addEventListener("abort", () => this.#open.delete(id));
     const onRequestStreamEnd = (): void => {
-      if (this.open.delete(id)) this.receive(failedAnswer(id, NO_ANSWER));
+      if (this.#open.delete(id)) this.receive(failedAnswer(id, NO_ANSWER));
     };
     try {
       const masked = maskExactNumbers(request) as JSONRPCRequest;
-      await this.transport.send(masked, { ...options, requestSignal, onRequestStreamEnd });
+      await this.#transport.send(masked, { ...options, requestSignal, onRequestStreamEnd });
     } catch (error) {
-      this.open.delete(id);
+      this.#open.delete(id);
       throw error;
     }
   }
 
-  private async renewSession(): Promise<void> {
+  async #renewSession(): Promise<void> {
     try {
       const { protocolVersion } = await this.ask("initialize", this.handshake?.params ?? {});
       this.setProtocolVersion(String(protocolVersion));
@@ -132,14 +129,14 @@ export class HttpLink extends Link {
   }
 
   /** One broken connection fails one request, unless the whole server has gone. */
-  private async onBroken(error: NetworkError): Promise<void> {
+  async #onBroken(error: NetworkError): Promise<void> {
     await sleep(DYING_MS);
-    if (await isDown(this.url)) this.lose(error);
+    if (await isDown(this.#url)) this.lose(error);
   }
 
-  private explain(error: unknown): MoorageError {
+  #explain(error: unknown): MoorageError {
     if (error instanceof MoorageError) return error;
-    return new StatusError(this.url, error instanceof SdkHttpError ? error.status : 200);
+    return new StatusError(this.#url, error instanceof SdkHttpError ? error.status : 200);
   }
 }
 

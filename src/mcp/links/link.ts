@@ -33,9 +33,9 @@ export abstract class Link implements Transport {
   /** The `initialize` exchange, once it has taken place. */
   handshake: { params: JsonObject; result: JsonObject } | undefined;
   protected readonly context: LinkContext;
-  private readonly waiters = new Map<unknown, Waiter>();
-  private nextId = 0;
-  private closing: Promise<void> | undefined;
+  readonly #waiters = new Map<unknown, Waiter>();
+  #nextId = 0;
+  #closing: Promise<void> | undefined;
 
   constructor(context: LinkContext) {
     this.context = context;
@@ -49,7 +49,7 @@ export abstract class Link implements Transport {
   async start(): Promise<void> {}
 
   async send(message: JSONRPCMessage, options?: TransportSendOptions): Promise<void> {
-    if (this.closing) throw this.endError();
+    if (this.#closing) throw this.#endError();
     if (this.handshake && "id" in message && "method" in message) {
       // The SDK cannot be told of a handshake that is done, so it is given the same answer.
       const { result } = this.handshake;
@@ -63,32 +63,32 @@ export abstract class Link implements Transport {
   /** Makes a request of which the SDK knows nothing. */
   ask(method: string, params: JsonObject): Promise<JsonObject> {
     // The SDK counts up from zero. Some servers take nothing but small whole numbers as ids.
-    const id = 2 ** 30 + this.nextId++;
+    const id = 2 ** 30 + this.#nextId++;
     return new Promise<JsonObject>((resolve, reject) => {
-      if (this.closing) throw this.endError();
-      this.waiters.set(id, { resolve, reject });
+      if (this.#closing) throw this.#endError();
+      this.#waiters.set(id, { resolve, reject });
       this.write({ jsonrpc: "2.0", id, method, params }).catch(reject);
-    }).finally(() => this.waiters.delete(id));
+    }).finally(() => this.#waiters.delete(id));
   }
 
   close(): Promise<void> {
-    this.closing ??= Promise.resolve().then(async () => {
+    this.#closing ??= Promise.resolve().then(async () => {
       await this.release();
-      for (const waiter of this.waiters.values()) waiter.reject(this.endError());
+      for (const waiter of this.#waiters.values()) waiter.reject(this.#endError());
       this.onclose?.();
     });
-    return this.closing;
+    return this.#closing;
   }
 
   /** Ends the link for a reason of the server's. */
   lose(cause: MoorageError): void {
-    if (this.closing) return;
+    if (this.#closing) return;
     this.failure = cause;
     void this.close();
   }
 
   protected receive(message: JSONRPCMessage): void {
-    const waiter = this.waiters.get(answeredId(message));
+    const waiter = this.#waiters.get(answeredId(message));
     if (!waiter) this.onmessage?.(message);
     else if ("result" in message) waiter.resolve(message.result);
     else if ("error" in message) {
@@ -102,7 +102,7 @@ export abstract class Link implements Transport {
     for (const message of messages) this.receive(message);
   }
 
-  private endError(): MoorageError {
+  #endError(): MoorageError {
     return this.failure ?? new MoorageError("server", "The connection to the server was closed.");
   }
 }

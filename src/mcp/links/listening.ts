@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { connect } from "node:net";
-import { within } from "../wait.js";
+import { within } from "../within.js";
 
 const CONNECT_WAIT_MS = 1000;
 

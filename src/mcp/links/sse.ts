@@ -17,55 +17,55 @@ import { StatusError } from "./remote-errors.js";
  */
 export class SseLink extends Link {
   readonly kind = "sse";
-  private readonly url: URL;
-  private readonly transport: SSEClientTransport;
-  private readonly opened: Promise<void>;
+  readonly #url: URL;
+  readonly #transport: SSEClientTransport;
+  readonly #opened: Promise<void>;
 
   constructor({ url, headers }: RemoteSettings, context: LinkContext) {
     super(context);
-    this.url = new URL(url);
+    this.#url = new URL(url);
     const fetch = createFetch(context.limits, async (error) => this.lose(error));
-    this.transport = new SSEClientTransport(this.url, {
+    this.#transport = new SSEClientTransport(this.#url, {
       requestInit: { headers },
-      fetch: this.checkingPosts(fetch),
+      fetch: this.#checkingPosts(fetch),
     });
-    this.transport.onmessage = (message) => this.receive(message);
-    this.transport.onerror = (error) => {
-      if (error instanceof SseError) this.lose(this.explainEnd(error));
+    this.#transport.onmessage = (message) => this.receive(message);
+    this.#transport.onerror = (error) => {
+      if (error instanceof SseError) this.lose(this.#explainEnd(error));
     };
-    this.opened = this.transport.start().catch(() => {
-      const message = `${this.url.origin} named another origin for messages. Set "url" to that one.`;
+    this.#opened = this.#transport.start().catch(() => {
+      const message = `${this.#url.origin} named another origin for messages. Set "url" to that one.`;
       this.lose(new MoorageError("server", message));
     });
   }
 
   setProtocolVersion(version: string): void {
-    this.transport.setProtocolVersion(version);
+    this.#transport.setProtocolVersion(version);
   }
 
   protected async write(message: JSONRPCMessage): Promise<void> {
-    await this.opened;
+    await this.#opened;
     if (this.failure) throw this.failure;
-    await this.transport.send(maskExactNumbers(message) as JSONRPCMessage);
+    await this.#transport.send(maskExactNumbers(message) as JSONRPCMessage);
   }
 
   protected release(): Promise<void> {
-    return this.transport.close();
+    return this.#transport.close();
   }
 
   /** The SDK's own error for a refused message has no status, and quotes the body. */
-  private checkingPosts(fetch: FetchLike): FetchLike {
+  #checkingPosts(fetch: FetchLike): FetchLike {
     return async (url, init) => {
       const response = await fetch(url, init);
       if (init?.method !== "POST" || response.status < 400) return response;
-      const error = new StatusError(this.url, response.status);
+      const error = new StatusError(this.#url, response.status);
       if (response.status === 404) this.lose(error);
       throw error;
     };
   }
 
-  private explainEnd({ code }: SseError): MoorageError {
-    if (code !== undefined) return new StatusError(this.url, code);
-    return new MoorageError("server", `${this.url.origin} closed its event stream.`);
+  #explainEnd({ code }: SseError): MoorageError {
+    if (code !== undefined) return new StatusError(this.#url, code);
+    return new MoorageError("server", `${this.#url.origin} closed its event stream.`);
   }
 }

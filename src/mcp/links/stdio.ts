@@ -4,7 +4,7 @@ import { stringifyJson } from "../../core/json.js";
 import { readLines } from "../framing/lines.js";
 import { MessageReader } from "../framing/message-reader.js";
 import type { Child } from "../process/child.js";
-import { TOO_LATE, within } from "../wait.js";
+import { TOO_LATE, within } from "../within.js";
 import { Link, type LinkContext } from "./link.js";
 
 /** How long after a pipe closes the exit, which says more, is waited for. */
@@ -12,31 +12,31 @@ const EXIT_WAIT_MS = 2000;
 
 export class StdioLink extends Link {
   readonly kind = "stdio";
-  private readonly child: Child;
+  readonly #child: Child;
 
   constructor(child: Child, context: LinkContext) {
     super({ ...context, log: (line) => child.log(line) });
-    this.child = child;
+    this.#child = child;
     const reader = new MessageReader(context.limits);
     readLines(child.stdout, {
       push: (bytes) => reader.push(bytes),
       endLine: () => this.receiveAll(reader.take()),
     });
-    child.stdout.once("end", () => this.onPipeClosed("output"));
-    child.stdin.once("error", () => this.onPipeClosed("input"));
+    child.stdout.once("end", () => this.#onPipeClosed("output"));
+    child.stdin.once("error", () => this.#onPipeClosed("input"));
     void child.ended.then((cause) => this.lose(cause));
   }
 
   protected async write(message: JSONRPCMessage): Promise<void> {
-    this.child.stdin.write(`${stringifyJson(message)}\n`);
+    this.#child.stdin.write(`${stringifyJson(message)}\n`);
   }
 
   protected release(): Promise<void> {
-    return this.child.hangUp();
+    return this.#child.hangUp();
   }
 
-  private async onPipeClosed(pipe: string): Promise<void> {
-    if ((await within(EXIT_WAIT_MS, this.child.ended)) !== TOO_LATE) return;
+  async #onPipeClosed(pipe: string): Promise<void> {
+    if ((await within(EXIT_WAIT_MS, this.#child.ended)) !== TOO_LATE) return;
     const advice = 'If it listens on a port, give its address as "url".';
     this.lose(new MoorageError("server", `The server closed its standard ${pipe}. ${advice}`));
   }

@@ -4,7 +4,7 @@ import type { RemoteSettings } from "../../config/settings.js";
 import { MoorageError } from "../../core/errors.js";
 import { stringifyJson } from "../../core/json.js";
 import { describeOversize, MessageReader } from "../framing/message-reader.js";
-import { within } from "../wait.js";
+import { within } from "../within.js";
 import { Link, type LinkContext } from "./link.js";
 import { NetworkError, StatusError } from "./remote-errors.js";
 
@@ -14,9 +14,9 @@ const GOODBYE_WAIT_MS = 1000;
 
 export class WebSocketLink extends Link {
   readonly kind = "websocket";
-  private readonly socket: WebSocket;
-  private readonly opened: Promise<unknown>;
-  private readonly closed: Promise<unknown>;
+  readonly #socket: WebSocket;
+  readonly #opened: Promise<unknown>;
+  readonly #closed: Promise<unknown>;
 
   constructor({ url: address, headers }: RemoteSettings, context: LinkContext) {
     super(context);
@@ -24,9 +24,9 @@ export class WebSocketLink extends Link {
     url.hash = "";
     const maxPayload = context.limits.messageBytes + OVERSIZE_ALLOWANCE;
     const socket = new WebSocket(url, { headers: offerProtocol(headers), maxPayload });
-    this.socket = socket;
-    this.closed = new Promise((resolve) => socket.once("close", resolve));
-    this.opened = new Promise((resolve) => socket.once("open", resolve));
+    this.#socket = socket;
+    this.#closed = new Promise((resolve) => socket.once("close", resolve));
+    this.#opened = new Promise((resolve) => socket.once("open", resolve));
 
     const reader = new MessageReader(context.limits);
     socket.on("upgrade", (response) => delete response.headers["sec-websocket-protocol"]);
@@ -37,26 +37,26 @@ export class WebSocketLink extends Link {
     socket.on("unexpected-response", (_request, { statusCode = 500 }) => {
       this.lose(new StatusError(url, statusCode));
     });
-    socket.on("error", (error) => this.lose(this.explain(url, error)));
+    socket.on("error", (error) => this.lose(this.#explain(url, error)));
     socket.on("close", (code) => {
       this.lose(new MoorageError("server", `${url.origin} closed the WebSocket (code ${code}).`));
     });
   }
 
   protected async write(message: JSONRPCMessage): Promise<void> {
-    await this.opened;
-    this.socket.send(stringifyJson(message));
+    await this.#opened;
+    this.#socket.send(stringifyJson(message));
   }
 
   protected async release(): Promise<void> {
     if (!this.failure) {
-      this.socket.close(1000);
-      await within(GOODBYE_WAIT_MS, this.closed);
+      this.#socket.close(1000);
+      await within(GOODBYE_WAIT_MS, this.#closed);
     }
-    this.socket.terminate();
+    this.#socket.terminate();
   }
 
-  private explain(url: URL, error: NodeJS.ErrnoException): MoorageError {
+  #explain(url: URL, error: NodeJS.ErrnoException): MoorageError {
     if (error.code !== "WS_ERR_UNSUPPORTED_MESSAGE_LENGTH") return new NetworkError(url, error);
     return new MoorageError("server", describeOversize(this.context.limits.messageBytes));
   }

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { ProcessSettings } from "../../config/settings.js";
 import { MoorageError } from "../../core/errors.js";
 import { readLines, textLines } from "../framing/lines.js";
-import { within } from "../wait.js";
+import { within } from "../within.js";
 import { IS_WINDOWS, resolveCommand } from "./command.js";
 import { guardGroup, releaseGroup, signalGroup } from "./group.js";
 
@@ -49,29 +49,29 @@ export class Child {
   readonly stdout: Readable;
   /** Resolves, with what to tell a person, once the process has ended and its output is read. */
   readonly ended: Promise<MoorageError>;
-  private readonly pid: number;
-  private readonly onLine: (line: string) => void;
-  private readonly tail: string[] = [];
-  private hasExited = false;
-  private stopping: Promise<void> | undefined;
+  readonly #pid: number;
+  readonly #onLine: (line: string) => void;
+  readonly #tail: string[] = [];
+  #hasExited = false;
+  #stopping: Promise<void> | undefined;
 
   constructor(spawned: ChildProcessWithoutNullStreams, pid: number, log: (line: string) => void) {
     this.stdin = spawned.stdin;
     this.stdout = spawned.stdout;
-    this.pid = pid;
-    this.onLine = log;
+    this.#pid = pid;
+    this.#onLine = log;
     guardGroup(pid);
     // A broken pipe is a symptom. The exit that follows it is what gets reported.
     for (const emitter of [spawned, spawned.stdin, spawned.stdout, spawned.stderr]) {
       emitter.on("error", () => {});
     }
     this.logOutput(spawned.stderr);
-    this.ended = this.watch(spawned);
+    this.ended = this.#watch(spawned);
   }
 
   log(line: string): void {
-    if (this.tail.push(line) > TAIL_LINES) this.tail.shift();
-    this.onLine(line);
+    if (this.#tail.push(line) > TAIL_LINES) this.#tail.shift();
+    this.#onLine(line);
   }
 
   logOutput(stream: Readable): void {
@@ -81,54 +81,53 @@ export class Child {
 
   /** Closes its input, which tells a stdio server to leave, and gives it time to. */
   async hangUp(): Promise<void> {
-    this.stopping ??= this.terminateAfter(INPUT_GRACE_MS);
-    await this.stopping;
+    this.#stopping ??= this.#terminateAfter(INPUT_GRACE_MS);
+    await this.#stopping;
   }
 
   /** Ends a process that does not watch its input. */
   async terminate(): Promise<void> {
-    this.stopping ??= this.terminateAfter(0);
-    await this.stopping;
+    this.#stopping ??= this.#terminateAfter(0);
+    await this.#stopping;
   }
 
-  private async terminateAfter(graceMs: number): Promise<void> {
-    // On Windows a tree can only be found while its root lives, so there is no waiting for it.
-    if (IS_WINDOWS) this.signal("SIGKILL");
+  async #terminateAfter(graceMs: number): Promise<void> {
     this.stdin.end();
     await within(graceMs, this.ended);
-    if (this.signal("SIGTERM")) await this.waitForGroup(SIGNAL_GRACE_MS);
-    if (this.signal("SIGKILL")) await this.waitForGroup(DRAIN_MS);
+    if (this.#signal("SIGTERM")) await this.#waitForGroup(SIGNAL_GRACE_MS);
+    if (this.#signal("SIGKILL")) await this.#waitForGroup(DRAIN_MS);
     await within(SIGNAL_GRACE_MS, this.ended);
-    releaseGroup(this.pid);
+    releaseGroup(this.#pid);
   }
 
-  private signal(signal: NodeJS.Signals): boolean {
-    return !(IS_WINDOWS && this.hasExited) && signalGroup(this.pid, signal);
+  /** On Windows a tree is found through its root, whose id may be another's once it has gone. */
+  #signal(signal: NodeJS.Signals): boolean {
+    return !(IS_WINDOWS && this.#hasExited) && signalGroup(this.#pid, signal);
   }
 
-  private async waitForGroup(ms: number): Promise<void> {
+  async #waitForGroup(ms: number): Promise<void> {
     const deadline = performance.now() + ms;
-    while (signalGroup(this.pid, 0) && performance.now() < deadline) await sleep(POLL_MS);
+    while (signalGroup(this.#pid, 0) && performance.now() < deadline) await sleep(POLL_MS);
   }
 
-  private async watch(spawned: ChildProcessWithoutNullStreams): Promise<MoorageError> {
+  async #watch(spawned: ChildProcessWithoutNullStreams): Promise<MoorageError> {
     const drained = new Promise((resolve) => spawned.once("close", resolve));
     await new Promise((resolve) => spawned.once("exit", resolve));
-    this.hasExited = true;
-    this.stopping ??= this.killLeftovers();
+    this.#hasExited = true;
+    this.#stopping ??= this.#killLeftovers();
     await within(DRAIN_MS, drained);
     for (const stream of [spawned.stdin, spawned.stdout, spawned.stderr]) stream.destroy();
-    return this.describeExit(spawned);
+    return this.#describeExit(spawned);
   }
 
-  private async killLeftovers(): Promise<void> {
-    this.signal("SIGKILL");
-    releaseGroup(this.pid);
+  async #killLeftovers(): Promise<void> {
+    this.#signal("SIGKILL");
+    releaseGroup(this.#pid);
   }
 
-  private describeExit({ exitCode, signalCode }: ChildProcessWithoutNullStreams): MoorageError {
+  #describeExit({ exitCode, signalCode }: ChildProcessWithoutNullStreams): MoorageError {
     const how = signalCode ? `was ended by ${signalCode}` : `exited with code ${exitCode}`;
-    const tail = this.tail.join("\n").slice(-TAIL_CHARACTERS);
+    const tail = this.#tail.join("\n").slice(-TAIL_CHARACTERS);
     const detail = tail
       ? `Its last output was:\n${tail}`
       : "It printed nothing. Run its command in a terminal to see why.";

@@ -8,13 +8,3 @@ export function within<Value>(ms: number, work: Promise<Value>): Promise<Value |
     work.then(resolve, reject).finally(() => clearTimeout(timer));
   });
 }
-
-/** What `work` gives, unless `signal` aborts first. The work itself goes on. */
-export function unlessAborted<Value>(signal: AbortSignal, work: Promise<Value>): Promise<Value> {
-  return new Promise((resolve, reject) => {
-    const onAbort = (): void => reject(signal.reason);
-    if (signal.aborted) onAbort();
-    signal.addEventListener("abort", onAbort);
-    work.then(resolve, reject).finally(() => signal.removeEventListener("abort", onAbort));
-  });
-}

@@ -1,0 +1,81 @@
+import { describe, expect, test } from "vitest";
+import { fixturePath, scriptedProgram } from "../support/mcp-servers.js";
+import { isRunning, open, STATELESS, startCounter, TRANSPORTS } from "./harness.js";
+
+/** Opens the scripted program, and tells how many processes that took. */
+async function start(options, { notes, startTimeoutMs } = {}) {
+  const { startLog, pids } = startCounter();
+  const entry = { ...scriptedProgram({ ...options, startLog }), startTimeoutMs };
+  const opened = await open(entry, { notes });
+  expect(await opened.say("echo", { text: "hi" })).toBe("hi");
+  return { ...opened, pids: pids(), revision: opened.source.info.protocolVersion };
+}
+
+describe.each(["2025-11-25", STATELESS])("a server of %s", (revision) => {
+  test("is started once", async () => {
+    expect(await start({ revision })).toMatchObject({ revision, pids: { length: 1 } });
+  });
+
+  test("is started once however slow it is", async () => {
+    const started = await start({ revision, delayMs: 1300 });
+    expect(started).toMatchObject({ revision, pids: { length: 1 } });
+  });
+});
+
+test("a slow server of both generations gets 2026-07-28, and is then waited for", async () => {
+  const notes = new Map();
+  const entry = { command: process.execPath, args: [fixturePath("serve-sdk.js"), "1100"] };
+  const first = await open(entry, { notes });
+  expect(first.source.info.protocolVersion).toBe(STATELESS);
+
+  const second = await open(entry, { notes });
+  expect(second.source.info.protocolVersion).toBe(STATELESS);
+  expect(second.logs).toEqual(["started"]);
+});
+
+describe("a server that takes nothing but initialize first", () => {
+  test.each([
+    ["exit", 2, 60_000],
+    ["ignore", 1, 60_000],
+    ["hang", 2, 3000],
+  ])("and would %s takes %i starts, then one", async (unknownOpening, starts, startTimeoutMs) => {
+    const notes = new Map();
+    const first = await start({ unknownOpening }, { notes, startTimeoutMs });
+    expect(first.pids).toHaveLength(starts);
+    expect(first.pids.filter(isRunning)).toHaveLength(1);
+
+    const second = await start({ unknownOpening }, { notes });
+    expect(second.pids).toHaveLength(1);
+    expect((await second.heard())[0].method).toBe("initialize");
+  });
+
+  test.each(["sse", "websocket"])("works over %s", async (transport) => {
+    const entry = await TRANSPORTS[transport]({ unknownOpening: "hang" });
+    const { say } = await open({ ...entry, startTimeoutMs: 600 });
+    expect(await say("echo", { text: "hi" })).toBe("hi");
+  });
+});
+
+test("a stale note does no harm, in either direction", async () => {
+  const notes = new Map();
+  await start({ unknownOpening: "exit" }, { notes });
+  expect((await start({ revision: STATELESS }, { notes })).revision).toBe(STATELESS);
+  expect((await start({ unknownOpening: "exit" }, { notes })).revision).toBe("2025-11-25");
+});
+
+test("an unknown revision is refused by name", async () => {
+  const entry = TRANSPORTS["in-process"]({ revision: "2031-01-01" });
+  await expect(open(entry)).rejects.toThrow('revision "2031-01-01"');
+});
+
+test("null for a capability means that it is absent", async () => {
+  const capabilities = { tools: { listChanged: null }, prompts: null };
+  const { toolNames } = await open(TRANSPORTS["in-process"]({ capabilities }));
+  expect(await toolNames()).toEqual(["echo"]);
+});
+
+test("no client capability is advertised", async () => {
+  const { heard } = await open(TRANSPORTS["in-process"]());
+  const { params } = (await heard()).find(({ method }) => method === "initialize");
+  expect(params.capabilities).toEqual({});
+});
