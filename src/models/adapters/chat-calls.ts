@@ -1,0 +1,77 @@
+import { type JsonObject, stringifyJson } from "../../core/json.js";
+import type { ToolCallPart } from "../../core/messages.js";
+import { asObject, asText } from "./fields.js";
+
+type Fragment = Pick<ToolCallPart, "id" | "name" | "arguments">;
+
+const STANDARD_FIELDS = new Set(["index", "id", "type", "function"]);
+
+/**
+ * Assembles tool calls from streamed fragments. Neither index nor id can be trusted: servers put
+ * all calls at index 0, leave ids out, or give every fragment a new one.
+ */
+export class ChatCalls {
+  readonly #calls: ToolCallPart[] = [];
+  /** The latest call at each index, and at each pair of index and id. */
+  readonly #open = new Map<string, ToolCallPart>();
+
+  add(delta: JsonObject): void {
+    const { name, arguments: args } = asObject(delta.function);
+    const fragment = { id: asText(delta.id), name: asText(name), arguments: argumentText(args) };
+    const index = String(delta.index ?? 0);
+    const indexAndId = `${index} ${fragment.id}`;
+    const open = (fragment.id && this.#open.get(indexAndId)) || this.#open.get(index);
+    const call = open && !startsAnother(open, fragment) ? open : this.#start();
+    this.#open.set(index, call).set(indexAndId, call);
+    call.id ||= fragment.id;
+    call.name ||= fragment.name;
+    call.arguments += fragment.arguments;
+    // Signatures come in fields that no standard names, and must go back with the call.
+    for (const [key, value] of Object.entries(delta)) {
+      if (STANDARD_FIELDS.has(key) || value === null) continue;
+      call.providerData = { chat: { ...call.providerData?.chat, [key]: value } };
+    }
+  }
+
+  finish(): ToolCallPart[] {
+    const calls = this.#calls.filter((call) => call.name || call.arguments);
+    // Without ids, a second call's opening fragment looks like a repeat of the first one's name.
+    for (const [at, call] of calls.entries()) {
+      if (!call.id) call.name ||= calls[at - 1]?.name ?? "";
+    }
+    return calls;
+  }
+
+  #start(): ToolCallPart {
+    const call: ToolCallPart = { type: "tool-call", id: "", name: "", arguments: "" };
+    this.#calls.push(call);
+    return call;
+  }
+}
+
+/** Arguments as text, whether they came as text or as a value. */
+export function argumentText(args: unknown): string {
+  if (args === undefined || args === null) return "";
+  return typeof args === "string" ? args : stringifyJson(args);
+}
+
+function startsAnother(call: Fragment, next: Fragment): boolean {
+  const opensObject = next.arguments.trimStart().startsWith("{");
+  if (opensObject && isWholeObject(call.arguments)) return true;
+  if (!call.name) return false;
+  if (next.name && next.name !== call.name) return true;
+  if (!next.id || !call.id || next.id === call.id) return false;
+  if (!next.name) return !next.arguments && isWholeObject(call.arguments);
+  const goesOn = next.arguments !== "" && call.arguments !== "" && !isWholeObject(call.arguments);
+  return !goesOn;
+}
+
+function isWholeObject(text: string): boolean {
+  if (!text.trimEnd().endsWith("}")) return false;
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,128 @@
+// OpenAI's Chat Completions, which most servers speak.
+import type { IncomingMessage } from "node:http";
+import { createParser } from "eventsource-parser";
+import { type JsonObject, parseJson } from "../../core/json.js";
+import type { ContentPart, ToolCallPart } from "../../core/messages.js";
+import { type Connection, headersOf, routeOf } from "../connection.js";
+import type { Quirks } from "../quirks.js";
+import type { Adapter, AssistantTurn, Draft, Target, Turn } from "./adapter.js";
+import { ChatReply } from "./chat-reply.js";
+import type { Exchange } from "./exchange.js";
+import { type Http, parseFrame, readJson, readText } from "./http.js";
+import { bodyWriter, joinText } from "./request-body.js";
+
+const SIGNATURE_WAIVER = {
+  extra_content: { google: { thought_signature: "skip_thought_signature_validator" } },
+};
+
+export function chatAdapter(connection: Connection, target: Target, http: Http): Adapter {
+  const url = urlOf(connection, target.model);
+  const headers = headersOf(connection);
+  const writeBody = bodyWriter(fieldsOf(connection, target), (turn) =>
+    toMessages(turn, target.quirks),
+  );
+  return async (prompt, exchange) => {
+    const response = await http.send({ url, headers, body: writeBody(prompt) }, exchange);
+    // Some servers stream when asked not to, and some do not when asked to.
+    const type = response.headers["content-type"] ?? "";
+    const isWhole =
+      /json|html/.test(type) || (target.options.stream === false && !type.includes("stream"));
+    return isWhole ? readWhole(response, exchange) : readStream(response, exchange);
+  };
+}
+
+function urlOf(connection: Connection, model: string): URL {
+  const { type, apiVersion } = connection;
+  if (type !== "azure") return routeOf(connection, "/chat/completions");
+  if (!apiVersion || apiVersion === "v1") return routeOf(connection, "/v1/chat/completions");
+  const url = routeOf(connection, `/deployments/${encodeURIComponent(model)}/chat/completions`);
+  url.searchParams.set("api-version", apiVersion);
+  return url;
+}
+
+function fieldsOf({ name, type }: Connection, { model, options, quirks }: Target): JsonObject {
+  const stream = options.stream ?? true;
+  return {
+    model,
+    stream,
+    stream_options: stream ? { include_usage: true } : undefined,
+    temperature: options.temperature,
+    top_p: options.topP,
+    top_k: options.topK,
+    stop: options.stopSequences,
+    [quirks.completionTokens ? "max_completion_tokens" : "max_tokens"]: options.maxTokens,
+    ...(options.providerOptions?.[name] ?? options.providerOptions?.[type]),
+  };
+}
+
+function toMessages(turn: Turn, quirks: Quirks): JsonObject[] {
+  if (turn.role === "assistant") return [toAssistantMessage(turn, quirks)];
+  if (turn.role === "tool") {
+    return turn.content.map(({ callId, text }) => ({
+      role: "tool",
+      tool_call_id: callId,
+      content: text,
+    }));
+  }
+  const hasFiles = turn.content.some((part) => part.type === "file");
+  const content = hasFiles ? turn.content.map(toContentPart) : joinText(turn.content, "text");
+  return [{ role: "user", content }];
+}
+
+function toContentPart(part: ContentPart): JsonObject {
+  if (part.type === "text") return { type: "text", text: part.text };
+  const url = `data:${part.mediaType};base64,${part.data}`;
+  if (part.mediaType.startsWith("image/")) return { type: "image_url", image_url: { url } };
+  return { type: "file", file: { filename: part.name ?? "document.pdf", file_data: url } };
+}
+
+function toAssistantMessage({ content }: AssistantTurn, quirks: Quirks): JsonObject {
+  const calls = content.filter((part) => part.type === "tool-call");
+  const state = content.find((part) => part.type === "reasoning")?.providerData?.chat;
+  const wanted = quirks.reasoningContent ?? (state?.isReasoningContent ? "always" : "never");
+  const needsWaiver = quirks.signedCalls && !calls[0]?.providerData && !state?.details;
+  const toolCalls = calls.map((call, index) => toCall(call, needsWaiver === true && index === 0));
+  return {
+    role: "assistant",
+    content: joinText(content, "text") || null,
+    reasoning_content: wanted === "always" ? joinText(content, "reasoning") : undefined,
+    reasoning_details: state?.details,
+    tool_calls: toolCalls.length > 0 ? toolCalls : undefined,
+  };
+}
+
+function toCall(call: ToolCallPart, needsWaiver: boolean): JsonObject {
+  return {
+    id: call.id,
+    type: "function",
+    function: { name: call.name, arguments: call.arguments },
+    ...(needsWaiver ? SIGNATURE_WAIVER : call.providerData?.chat),
+  };
+}
+
+async function readWhole(response: IncomingMessage, exchange: Exchange): Promise<Draft> {
+  const reply = new ChatReply(exchange);
+  reply.addWhole(await readJson(response, exchange));
+  return reply.finish(true);
+}
+
+async function readStream(response: IncomingMessage, exchange: Exchange): Promise<Draft> {
+  const reply = new ChatReply(exchange);
+  let isDone = false;
+  const parser = createParser({
+    onEvent({ data }) {
+      if (data.startsWith("[DONE]")) isDone = true;
+      // Only arguments that come as an object, against the rules, need the slower exact parser.
+      else if (data)
+        reply.add(parseFrame(data, data.includes("arguments") ? parseJson : JSON.parse));
+    },
+  });
+  await readText(response, exchange, (text) => {
+    parser.feed(text);
+    reply.flush();
+    return isDone;
+  });
+  // The last event may lack its blank line.
+  if (!isDone) parser.feed("\n\n");
+  return reply.finish(isDone);
+}

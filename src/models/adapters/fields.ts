@@ -1,0 +1,20 @@
+// Lenient readers for the fields of a reply, which servers leave out, set to null or mistype.
+import { isObject, type JsonObject } from "../../core/json.js";
+
+const NOTHING: Readonly<JsonObject> = {};
+
+export function asObject(value: unknown): Readonly<JsonObject> {
+  return isObject(value) ? value : NOTHING;
+}
+
+export function asObjects(value: unknown): JsonObject[] {
+  return Array.isArray(value) ? value.filter(isObject) : [];
+}
+
+export function asText(value: unknown): string {
+  return typeof value === "string" ? value : "";
+}
+
+export function asCount(value: unknown): number | undefined {
+  return typeof value === "number" ? value : undefined;
+}

@@ -1,0 +1,173 @@
+// Works out where a provider is and how to sign in, from the settings and the environment.
+import {
+  type Environment,
+  type ModelSettings,
+  PROVIDER_TYPES,
+  type ProviderSettings,
+  type ProviderType,
+} from "../config/settings.js";
+import { MoorageError } from "../core/errors.js";
+import { type Api, isProviderType, PROVIDERS } from "./providers.js";
+
+export interface Connection {
+  /** What stands before the slash in a model's name. */
+  name: string;
+  type: ProviderType;
+  api: Api;
+  /** May hold credentials and a query. */
+  baseUrl: URL;
+  /** Whether the address is another than the provider's usual one. */
+  hasOwnUrl: boolean;
+  apiKey?: string;
+  /** Where the key goes, for error messages. */
+  keySource: string;
+  headers: Record<string, string>;
+  apiVersion?: string;
+  aws?: AwsAccess;
+}
+
+interface AwsAccess {
+  region: string;
+  accessKeyId?: string;
+  secretAccessKey?: string;
+  sessionToken?: string;
+}
+
+const FIRST_AZURE_VERSION_WITH_RESPONSES = "2025-03";
+
+/** Makes no request. Throws if the provider is unknown, or lacks an address or a key. */
+export function connectionTo(name: string, settings: ModelSettings): Connection {
+  const entry = entryOf(name, settings);
+  const aws = entry.type === "bedrock" ? awsAccess(entry, settings.env) : undefined;
+  const baseUrl = addressOf(name, entry, settings.env, aws);
+  const type = typeAt(baseUrl, entry.type);
+  const hasOwnUrl = baseUrl.origin !== originOf(type);
+  // A key from the environment is not handed to a server that merely speaks the same API.
+  const variables = name === type || !entry.baseUrl ? PROVIDERS[type].keyVariables : [];
+  const fromEnv = variables.map((variable) => settings.env[variable]).find(Boolean);
+  const connection: Connection = {
+    name,
+    type,
+    api: apiOf({ ...entry, type }, hasOwnUrl),
+    baseUrl,
+    hasOwnUrl,
+    apiKey: (entry.apiKey || (entry.accessKeyId ? undefined : fromEnv))?.trim(),
+    keySource: [...variables.slice(0, 1), `providers.${name}.apiKey`].join(" or "),
+    headers: entry.headers ?? {},
+    apiVersion: entry.apiVersion,
+    aws,
+  };
+  checkKey(connection);
+  return connection;
+}
+
+/** The address of one route of the API. */
+export function routeOf({ baseUrl }: Connection, path: string): URL {
+  const url = new URL(baseUrl);
+  url.pathname = url.pathname.replace(/\/$/, "") + path;
+  return url;
+}
+
+/** The headers of an API that takes its key as OpenAI does. */
+export function headersOf({ type, apiKey, headers }: Connection): Record<string, string> {
+  if (!apiKey) return headers;
+  if (type === "azure") return { "api-key": apiKey, ...headers };
+  return { authorization: `Bearer ${apiKey}`, ...headers };
+}
+
+/** Whatever must not appear in an error message. */
+export function secretsOf({ apiKey, headers, aws, baseUrl }: Connection): string[] {
+  const tokens = Object.values(headers).map((value) => value.replace(/^(Bearer|Basic) /i, ""));
+  const inUrl = [baseUrl.password, ...baseUrl.searchParams.values()];
+  const secrets = [apiKey, aws?.secretAccessKey, aws?.sessionToken, ...tokens, ...inUrl];
+  return secrets.filter((secret) => secret !== undefined);
+}
+
+function entryOf(name: string, { providers }: ModelSettings): ProviderSettings {
+  const entry = Object.hasOwn(providers, name) ? providers[name] : undefined;
+  if (entry?.problem) throw configError(`Provider "${name}" cannot be used: ${entry.problem}`);
+  if (entry) return entry;
+  if (isProviderType(name)) return { type: name };
+  const known = new Set([...Object.keys(providers), ...PROVIDER_TYPES]);
+  throw configError(
+    `There is no provider "${name}". Use one of ${[...known].join(", ")}, ` +
+      `or add providers.${name} with a baseUrl to the config.`,
+  );
+}
+
+function awsAccess(entry: ProviderSettings, env: Environment): AwsAccess {
+  const region = entry.region || env.AWS_REGION || env.AWS_DEFAULT_REGION || "us-east-1";
+  if (entry.accessKeyId) {
+    const { accessKeyId, secretAccessKey, sessionToken } = entry;
+    return { region, accessKeyId, secretAccessKey, sessionToken };
+  }
+  return {
+    region,
+    accessKeyId: env.AWS_ACCESS_KEY_ID,
+    secretAccessKey: env.AWS_SECRET_ACCESS_KEY,
+    sessionToken: env.AWS_SESSION_TOKEN,
+  };
+}
+
+function addressOf(name: string, entry: ProviderSettings, env: Environment, aws?: AwsAccess): URL {
+  const { baseUrl, urlVariable, fixPath } = PROVIDERS[entry.type];
+  const usual = aws ? `https://bedrock-runtime.${aws.region}.amazonaws.com` : baseUrl;
+  const given = entry.baseUrl || (urlVariable && env[urlVariable]) || usual;
+  const source = [urlVariable ?? [], `providers.${name}.baseUrl`].flat().join(" or ");
+  if (!given) throw configError(`Provider "${name}" has no address. Set ${source}.`);
+  const text = entry.type === "ollama" ? completeOllamaHost(given.trim()) : given.trim();
+  if (!/^https?:\/\//i.test(text) || !URL.canParse(text)) {
+    throw configError(`The address of provider "${name}" is not an http(s) URL. Check ${source}.`);
+  }
+  const url = new URL(text);
+  const path = url.pathname.replace(/(\/chat\/completions)?\/*$/, "");
+  url.pathname = fixPath ? fixPath(path) : path;
+  return url;
+}
+
+/** Ollama's variable is also its listening address, so it may lack a scheme, a host or a port. */
+function completeOllamaHost(host: string): string {
+  const reachable = host.replace(/(?<=^|\/\/)0\.0\.0\.0|^(?=:\d)/, "127.0.0.1");
+  if (reachable.includes("://")) return reachable;
+  return `http://${reachable}${/:\d+(\/|$)/.test(reachable) ? "" : ":11434"}`;
+}
+
+function originOf(type: ProviderType): string | undefined {
+  const { baseUrl } = PROVIDERS[type];
+  return baseUrl && new URL(baseUrl).origin;
+}
+
+/** Other hosts' configs reach Groq, say, as `openai` with Groq's address. */
+function typeAt(url: URL, declared: ProviderType): ProviderType {
+  if (declared !== "openai" && declared !== "openai-compatible") return declared;
+  const hosted: ProviderType[] = ["mistral", "deepseek", "openrouter", "groq"];
+  return hosted.find((type) => originOf(type) === url.origin) ?? declared;
+}
+
+function apiOf({ type, api, apiVersion }: ProviderSettings, hasOwnUrl: boolean): Api {
+  if (type === "openai") return api ?? (hasOwnUrl ? "chat" : "responses");
+  if (type !== "azure") return PROVIDERS[type].api;
+  const isOld = apiVersion !== undefined && apiVersion < FIRST_AZURE_VERSION_WITH_RESPONSES;
+  return api ?? (isOld ? "chat" : "responses");
+}
+
+function checkKey({ name, type, hasOwnUrl, apiKey, keySource, headers, aws }: Connection): void {
+  if (apiKey && /[^ -~]/.test(apiKey)) {
+    throw configError(`The key in ${keySource} has a line break or another stray character.`);
+  }
+  if (apiKey || (aws?.accessKeyId && aws.secretAccessKey)) return;
+  if (aws) {
+    throw configError(
+      `Provider "${name}" needs credentials. Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, ` +
+        `or ${keySource}.`,
+    );
+  }
+  const isHosted = type === "azure" || (!hasOwnUrl && PROVIDERS[type].keyVariables.length > 0);
+  if (isHosted && Object.keys(headers).length === 0) {
+    throw configError(`Provider "${name}" needs a key. Set ${keySource}.`);
+  }
+}
+
+function configError(message: string): MoorageError {
+  return new MoorageError("config", message);
+}

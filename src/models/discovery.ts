@@ -1,0 +1,61 @@
+// Finds a model when none is named.
+import type { ModelSettings } from "../config/settings.js";
+import { MoorageError, messageOf } from "../core/errors.js";
+import { isObject } from "../core/json.js";
+import { guarded } from "./adapters/exchange.js";
+import { type Http, readJson } from "./adapters/http.js";
+import { type Connection, connectionTo, headersOf, routeOf } from "./connection.js";
+import { PROVIDERS } from "./providers.js";
+
+const LOCAL_PROVIDERS = ["ollama", "lmstudio"];
+const LISTING_LIMITS = { modelTimeoutMs: 3000, messageBytes: 16 * 1024 * 1024 };
+const NOT_FOR_CHAT = /embed|rerank|whisper|\bbge\b|minilm/i;
+
+const HOW_TO_GET_ONE =
+  "No model is named, and none was found. Do one of these:\n" +
+  "  - set a provider's key, such as ANTHROPIC_API_KEY, OPENAI_API_KEY or GEMINI_API_KEY\n" +
+  "  - run a local model: start Ollama (ollama.com) and `ollama pull qwen3`, or LM Studio\n" +
+  '  - name one with --model provider/model, or as "model" in the config';
+
+/** The name of the first model to be had from the config, the environment or a local server. */
+export async function discoverModel(settings: ModelSettings, http: Http): Promise<string> {
+  const configured = Object.keys(settings.providers);
+  const keyed = Object.entries(PROVIDERS)
+    .filter(([, { keyVariables }]) => keyVariables.some((variable) => settings.env[variable]))
+    .map(([name]) => name);
+  const chosen = new Set([...configured, ...keyed]);
+  const problems: string[] = [];
+  for (const name of new Set([...chosen, ...LOCAL_PROVIDERS])) {
+    try {
+      return `${name}/${await firstModel(connectionTo(name, settings), http)}`;
+    } catch (error) {
+      if (chosen.has(name)) problems.push(messageOf(error));
+    }
+  }
+  throw new MoorageError("config", [HOW_TO_GET_ONE, ...problems].join("\n"));
+}
+
+async function firstModel(connection: Connection, http: Http): Promise<string> {
+  const { defaultModel } = PROVIDERS[connection.type];
+  const isLookAlike = connection.type === "openai" && connection.hasOwnUrl;
+  if (defaultModel && !isLookAlike) return defaultModel;
+  const models = await listModels(connection, http).catch(() => []);
+  const model = models.find((id) => !NOT_FOR_CHAT.test(id));
+  if (model) return model;
+  const { name, baseUrl } = connection;
+  throw new MoorageError("config", `Provider "${name}" lists no model at ${baseUrl.origin}.`);
+}
+
+async function listModels(connection: Connection, http: Http): Promise<string[]> {
+  const url = routeOf(connection, connection.api === "ollama" ? "/api/tags" : "/models");
+  const caller = { signal: new AbortController().signal, onEvent: () => {} };
+  const listing = await guarded(caller, LISTING_LIMITS, async (exchange) =>
+    readJson(await http.send({ url, headers: headersOf(connection) }, exchange), exchange),
+  );
+  const entries = listing.data ?? listing.models;
+  if (!Array.isArray(entries)) return [];
+  return entries
+    .filter(isObject)
+    .map((entry) => entry.id ?? entry.name)
+    .filter((id) => typeof id === "string");
+}

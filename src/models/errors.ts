@@ -1,0 +1,107 @@
+import { MoorageError } from "../core/errors.js";
+
+export type ModelErrorKind =
+  /** Credit or quota is used up, so waiting does not help. */
+  | "billing"
+  | "auth"
+  | "rate-limit"
+  /** The request is too large for the model. */
+  | "overflow"
+  /** The provider is overloaded or failing, or its reply broke off. */
+  | "unavailable"
+  /** No connection could be made. */
+  | "unreachable"
+  | "timeout"
+  /** The reply passed `limits.messageBytes`. */
+  | "oversized"
+  /** Any other refusal. */
+  | "rejected";
+
+/** Parts of a history that a model can do without. */
+export type Dispensable = "reasoning" | "files";
+
+export interface ModelErrorFacts {
+  kind: ModelErrorKind;
+  status?: number;
+  /** The wait that the provider asked for. */
+  retryAfterMs?: number;
+  /** What the provider seems to object to. */
+  blames?: Dispensable;
+}
+
+/** A model's failure. It has no `cause`, which could carry the request and its key into a log. */
+export class ModelError extends MoorageError implements ModelErrorFacts {
+  override readonly name: string = "ModelError";
+  readonly kind: ModelErrorKind;
+  readonly status?: number;
+  readonly retryAfterMs?: number;
+  readonly blames?: Dispensable;
+
+  constructor(message: string, facts: ModelErrorFacts) {
+    super("model", message);
+    this.kind = facts.kind;
+    this.status = facts.status;
+    this.retryAfterMs = facts.retryAfterMs;
+    this.blames = facts.blames;
+  }
+}
+
+export function cutShort(): ModelError {
+  return new ModelError("the reply ended before it was complete", { kind: "unavailable" });
+}
+
+/** What a person needs to know about a model in order to mend its failures. */
+export interface Whereabouts {
+  /** As `provider/model`. */
+  name: string;
+  /** Without credentials or a query. */
+  address?: string;
+  /** Where the key comes from, such as `OPENAI_API_KEY or providers.openai.apiKey`. */
+  keySource?: string;
+  secrets?: readonly string[];
+}
+
+const LONGEST_DETAIL = 600;
+// Local servers are given keys such as "x", and hiding those would garble the message.
+const SHORTEST_SECRET = 6;
+
+/** The same failure, worded for a person: who failed, why, and what to do. */
+export function explain(error: ModelError, where: Whereabouts): ModelError {
+  const detail = (where.secrets ?? [])
+    .filter((secret) => secret.length >= SHORTEST_SECRET)
+    .reduce((text, secret) => text.replaceAll(secret, "[hidden]"), error.message)
+    .slice(0, LONGEST_DETAIL)
+    .replace(/[\p{Cc}\s]+/gu, " ")
+    .replace(/[. ]+$/, "");
+  const status = error.status === undefined ? "" : ` (HTTP ${error.status})`;
+  const message = `${where.name} failed${status}: ${detail}. ${adviceFor(error, where)}`;
+  return new ModelError(message.trimEnd(), error);
+}
+
+function adviceFor(error: ModelError, { address, keySource }: Whereabouts): string {
+  const server = address ?? "the provider's address";
+  switch (error.kind) {
+    case "billing":
+      return "Add credit or raise the quota with the provider, or use another model.";
+    case "auth":
+      return `Check ${keySource ?? "the key"}, and that it gives access to this model.`;
+    case "rate-limit":
+      return `Try again ${when(error.retryAfterMs)}, or set fallbackModels.`;
+    case "overflow":
+      return "Start a new thread, offer fewer tools, or use a larger context window.";
+    case "unavailable":
+      return "Try again later, or set fallbackModels.";
+    case "unreachable":
+      return `Check that ${server} is right and that its server is running.`;
+    case "timeout":
+      return "If the model needs longer, raise limits.modelTimeoutMs.";
+    case "oversized":
+      return "Set maxTokens for the model, or raise limits.messageBytes.";
+    case "rejected":
+      return error.status === 404 ? `Check the model's name, and that ${server} is right.` : "";
+  }
+}
+
+function when(waitMs: number | undefined): string {
+  return waitMs !== undefined && waitMs >= 1000 ? `in ${Math.ceil(waitMs / 1000)} s` : "later";
+}

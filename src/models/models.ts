@@ -1,0 +1,128 @@
+import type { LanguageModelV3 } from "@ai-sdk/provider";
+import { parseModelName } from "../config/model-name.js";
+import type { Limits, ModelChoice, ModelOptions, ModelSettings } from "../config/settings.js";
+import { MoorageError } from "../core/errors.js";
+import type { Adapter, Target } from "./adapters/adapter.js";
+import { chatAdapter } from "./adapters/chat.js";
+import { Http } from "./adapters/http.js";
+import { type Connection, connectionTo, secretsOf } from "./connection.js";
+import { discoverModel } from "./discovery.js";
+import type { Model } from "./model.js";
+import { PROVIDERS, RESPONSES } from "./providers.js";
+import { type QuirkSource, type Quirks, quirksOf } from "./quirks.js";
+import { repairedModel } from "./repaired-model.js";
+import { withFallbacks, withRetries } from "./retry.js";
+
+// Names can come from the clients of a service, so their number has no natural bound.
+const MODELS_KEPT = 256;
+
+/** The models that one host can reach, and the connections to them. */
+export class Models {
+  readonly #settings: ModelSettings;
+  readonly #limits: Limits;
+  readonly #http: Http;
+  /** Kept because each model caches its conversions of histories. */
+  readonly #opened = new Map<ModelChoice, Model>();
+  #discovered?: string;
+
+  constructor(settings: ModelSettings, limits: Limits) {
+    this.#settings = settings;
+    this.#limits = limits;
+    this.#http = new Http(settings.env);
+  }
+
+  /**
+   * A model that retries, and then turns to the fallback models. A request is made only to find
+   * a model when none is named. Rejects with a `config` error if the model cannot be used.
+   */
+  async get(choice: ModelChoice | undefined = this.#settings.model): Promise<Model> {
+    const first = choice ?? (await this.#discover());
+    const fallbacks = this.#settings.fallbackModels
+      .filter((fallback) => fallback !== first)
+      .map((fallback) => () => this.#open(fallback));
+    return withFallbacks(await this.#open(first), fallbacks);
+  }
+
+  /** Closes the connections that are kept open between requests. */
+  close(): void {
+    this.#http.close();
+  }
+
+  async #discover(): Promise<string> {
+    this.#discovered ??= await discoverModel(this.#settings, this.#http);
+    return this.#discovered;
+  }
+
+  async #open(choice: ModelChoice): Promise<Model> {
+    const known = this.#opened.get(choice);
+    if (known) return known;
+    const single = await (typeof choice === "string" ? this.#named(choice) : this.#given(choice));
+    const model = withRetries(single, this.#limits.modelRetries);
+    if (this.#opened.size >= MODELS_KEPT) this.#opened.clear();
+    this.#opened.set(choice, model);
+    return model;
+  }
+
+  async #named(choice: string): Promise<Model> {
+    const { provider, model } = parseModelName(choice);
+    if (!provider || !model) {
+      throw new MoorageError(
+        "config",
+        `"${choice}" is not a model's name. Write provider/model, as in openai/gpt-5.`,
+      );
+    }
+    const connection = connectionTo(provider, this.#settings);
+    const sources = [PROVIDERS[connection.type], connection.api === "responses" ? RESPONSES : {}];
+    const target: Target = {
+      ...this.#target(provider, model, sources),
+      address: connection.baseUrl.origin + connection.baseUrl.pathname.replace(/\/$/, ""),
+      keySource: connection.keySource,
+      secrets: secretsOf(connection),
+    };
+    return repairedModel(target, await this.#adapter(connection, target), this.#limits);
+  }
+
+  async #given(object: LanguageModelV3): Promise<Model> {
+    const { objectAdapter, checkVersion } = await import("./adapters/sdk.js");
+    const version = checkVersion(object);
+    const sources: QuirkSource[] = [
+      Object.values(PROVIDERS).find(({ sdkId }) => sdkId?.test(object.provider)) ?? {},
+      /^(openai|azure)\.responses$/.test(object.provider) ? RESPONSES : {},
+      version === "v2" ? { quirks: { filesInResults: false } } : {},
+    ];
+    const target = this.#target(object.provider.replace(/\..*/, ""), object.modelId, sources);
+    return repairedModel(target, objectAdapter(object, target), this.#limits);
+  }
+
+  async #adapter(connection: Connection, target: Target): Promise<Adapter> {
+    if (connection.api === "chat") return chatAdapter(connection, target, this.#http);
+    if (connection.api === "ollama") {
+      const { ollamaAdapter } = await import("./adapters/ollama.js");
+      return ollamaAdapter(connection, target, this.#http);
+    }
+    const { packageAdapter } = await import("./adapters/sdk-packages.js");
+    return packageAdapter(connection.api, connection, target, this.#http);
+  }
+
+  #target(provider: string, model: string, sources: QuirkSource[]): Target {
+    const name = `${provider}/${model}`;
+    const quirks = quirksOf(model, sources);
+    const { models } = this.#settings;
+    return { name, model, quirks, options: mergeOptions(quirks, [models["*"], models[name]]) };
+  }
+}
+
+/** Later layers win. Provider options are merged key by key. */
+function mergeOptions(quirks: Quirks, layers: (ModelOptions | undefined)[]): ModelOptions {
+  const all = [quirks.defaults, ...layers];
+  const entries = all.flatMap((layer) => Object.entries(layer ?? {}));
+  const options: ModelOptions = Object.fromEntries(entries.filter(([, v]) => v !== undefined));
+  for (const parameter of quirks.refusedParameters ?? []) delete options[parameter];
+  const providerOptions: NonNullable<ModelOptions["providerOptions"]> = {};
+  for (const [key, values] of all.flatMap((layer) =>
+    Object.entries(layer?.providerOptions ?? {}),
+  )) {
+    providerOptions[key] = { ...providerOptions[key], ...values };
+  }
+  return { ...options, providerOptions };
+}

@@ -1,0 +1,105 @@
+// How providers and models depart from the common ground.
+import type { ModelOptions } from "../config/settings.js";
+import type { ProviderData } from "../core/messages.js";
+
+type Parameter = "temperature" | "topP" | "topK" | "stopSequences";
+
+export interface Quirks {
+  /** The files that it takes. Others are replaced by a note. */
+  mediaTypes: readonly string[];
+  /** Whether a tool result may hold files. Otherwise they follow in a user message. */
+  filesInResults?: boolean;
+  /** The longest base64 text of one image. */
+  imageCharacters: number;
+  /** The longest side of an image, and a lower limit for requests with over `many` images. */
+  imageSide?: { few: number; crowded: number; many: number };
+  /** Refuses most file names, and two files with the same name. */
+  namelessFiles?: boolean;
+  /** Every schema node needs a type, and an enum may hold only strings. */
+  typedSchemas?: boolean;
+  /** Fills in optional arguments unless a tool says `strict: false`. */
+  strictByDefault?: boolean;
+  /** Takes only call ids of nine letters and digits. */
+  shortCallIds?: boolean;
+  /** Refuses a user message straight after results, even one that only carries their files. */
+  strictAlternation?: boolean;
+  /** Refuses text in a message that has calls. */
+  bareCalls?: boolean;
+  /** Refuses calls in the history of a request that offers no tools. */
+  callsNeedTools?: boolean;
+  /** May write a call as the text of its reply. */
+  printsCalls?: boolean;
+  /** Its reasoning is valid only after the very prompt that led to it. */
+  boundReasoning?: boolean;
+  /** Whether Chat Completions wants `reasoning_content`. By default it gets back what it sent. */
+  reasoningContent?: "always" | "never";
+  /** Refuses a call that has neither a thought signature nor a waiver. */
+  signedCalls?: boolean;
+  /** Wants `max_completion_tokens` for `max_tokens`. */
+  completionTokens?: boolean;
+  /** Left out even when configured. */
+  refusedParameters?: readonly Parameter[];
+  /** The AI SDK's options that mark a message as the end of a cached prefix. */
+  cacheMarker?: ProviderData;
+  /** Options that hold unless the person sets them. */
+  defaults?: ModelOptions;
+}
+
+/** Quirks of the models whose id matches. */
+export type ModelQuirks = readonly [model: RegExp, quirks: Partial<Quirks>];
+
+export const IMAGES = ["image/png", "image/jpeg", "image/gif", "image/webp"];
+export const IMAGES_AND_PDF = [...IMAGES, "application/pdf"];
+export const GEMINI_3_OR_LATER = /gemini-(?![12]\.|pro$|pro-vision|exp|robotics-er-1)/;
+
+const MEBIBYTE = 1024 * 1024;
+const SAMPLING: Parameter[] = ["temperature", "topP", "topK"];
+
+const COMMON: Quirks = { mediaTypes: IMAGES, imageCharacters: 20 * MEBIBYTE };
+
+export const CLAUDE: Partial<Quirks> = {
+  boundReasoning: true,
+  callsNeedTools: true,
+  imageCharacters: 5 * MEBIBYTE,
+  imageSide: { few: 8000, crowded: 2000, many: 20 },
+};
+
+export const MISTRAL: Partial<Quirks> = { shortCallIds: true, strictAlternation: true };
+
+/** What a model brings along, whoever serves it. */
+const FAMILIES: readonly ModelQuirks[] = [
+  [/claude/, CLAUDE],
+  [/claude-(opus-4[-.][7-9]|[a-z]+-[5-9])/, { refusedParameters: SAMPLING }],
+  [/(mi[sx]|code|dev|magi|mini|pix)s?tral/, MISTRAL],
+  [/mistral-(7b|tiny|\w+-2[34]0\d)|mixtral|nemo\b/, { bareCalls: true }],
+  [GEMINI_3_OR_LATER, { signedCalls: true }],
+  [/deepseek-r1/, { reasoningContent: "never" }],
+];
+
+export const OPENAI_REASONING: ModelQuirks = [
+  /^(o\d|gpt-[5-9](?!-chat))/,
+  { completionTokens: true, refusedParameters: [...SAMPLING, "stopSequences"] },
+];
+
+export const OPENAI_ON_BEDROCK: readonly ModelQuirks[] = [
+  [/openai\./, { refusedParameters: [...SAMPLING, "stopSequences"] }],
+  [/openai\.gpt-oss/, { refusedParameters: ["stopSequences"] }],
+];
+
+export interface QuirkSource {
+  quirks?: Partial<Quirks>;
+  /** Later entries win. */
+  models?: readonly ModelQuirks[];
+}
+
+/** Later sources win. */
+export function quirksOf(model: string, sources: readonly QuirkSource[]): Quirks {
+  const id = model.toLowerCase();
+  const layers = [{ models: FAMILIES }, ...sources].flatMap(
+    ({ quirks, models = [] }: QuirkSource) => [
+      quirks,
+      ...models.filter(([pattern]) => pattern.test(id)).map(([, matched]) => matched),
+    ],
+  );
+  return Object.assign({}, COMMON, ...layers);
+}

@@ -1,0 +1,159 @@
+import {
+  type AssistantMessage,
+  type AssistantPart,
+  type ContentPart,
+  callsOf,
+  type FilePart,
+  type Message,
+  type UserMessage,
+} from "../../core/messages.js";
+import type { Prompt, Target, Turn } from "../adapters/adapter.js";
+import type { Dispensable } from "../errors.js";
+import { memoize } from "../memo.js";
+import type { ModelRequest } from "../model.js";
+import { shortId } from "./ids.js";
+import { admitFile, type MediaLimits, mediaTypesOf, noteFor } from "./media.js";
+import { Seal } from "./seal.js";
+import { Sequence } from "./sequence.js";
+import type { Toolset } from "./tools.js";
+import { type PairedCall, type Step, stepTurns, type TurnContext, userTurn } from "./turns.js";
+
+export interface RepairedHistory {
+  prompt: Prompt;
+  /** The stored calls, by their id. */
+  calls: ReadonlyMap<string, unknown>;
+  /** To be stored with the reply, for a model whose reasoning is bound to its prompt. */
+  seal?: string;
+}
+
+/** The turns made of one message, and everything besides that message that shaped them. */
+interface Conversion {
+  inputs: unknown[];
+  turns: Turn[];
+}
+
+/** Repairs histories for one model. A message that it has seen before costs a look-up. */
+export class History {
+  readonly #target: Target;
+  readonly #shortIdOf = memoize((call: { id: string }) => shortId(call.id));
+  /** The files, and the messages with reasoning, that the provider has refused. */
+  readonly #withheld = new WeakSet<FilePart | AssistantMessage>();
+  #conversions = new WeakMap<Message, Conversion>();
+
+  constructor(target: Target) {
+    this.#target = target;
+  }
+
+  repair(request: Pick<ModelRequest, "system" | "messages">, toolset: Toolset): RepairedHistory {
+    const { quirks } = this.#target;
+    const system = request.system?.trim() ? request.system : undefined;
+    const limits = this.#mediaLimits(request.messages);
+    const context: TurnContext = { quirks, toolset, admit: (file) => this.#admit(file, limits) };
+    const seal = quirks.boundReasoning ? new Seal(system, toolset.fingerprint) : undefined;
+    const sequence = new Sequence(seal);
+    const { entries, calls } = this.#pair(request.messages);
+    for (const entry of entries) {
+      if ("role" in entry) {
+        sequence.add(this.#cached(entry, [limits.imageSide], () => [userTurn(entry, context)]));
+        continue;
+      }
+      if (saysNothing(entry.message)) continue;
+      sequence.handOver();
+      const withState = this.#keepsState(entry.message, seal);
+      const inputs: unknown[] = [limits.imageSide, toolset.fingerprint, withState];
+      for (const { id, result } of entry.calls) inputs.push(id, result);
+      sequence.add(this.#cached(entry.message, inputs, () => stepTurns(entry, withState, context)));
+    }
+    sequence.handOver();
+    const prompt = { system, turns: sequence.turns, tools: toolset.tools };
+    return { prompt, calls, seal: seal?.value };
+  }
+
+  /** Leaves these messages' files or reasoning out from now on. False if there was none left. */
+  withhold(what: Dispensable, messages: readonly Message[]): boolean {
+    const suspects =
+      what === "files"
+        ? messages.flatMap(filesOf)
+        : messages.filter((each) => each.role === "assistant").filter((each) => this.#isOwn(each));
+    const fresh = suspects.filter((suspect) => !this.#withheld.has(suspect));
+    for (const suspect of fresh) this.#withheld.add(suspect);
+    if (fresh.length > 0) this.#conversions = new WeakMap();
+    return fresh.length > 0;
+  }
+
+  /** Gives each call its result, wherever that was stored. A result without a call is dropped. */
+  #pair(messages: readonly Message[]): {
+    entries: (UserMessage | Step)[];
+    calls: Map<string, PairedCall>;
+  } {
+    const entries: (UserMessage | Step)[] = [];
+    const calls = new Map<string, PairedCall>();
+    const sentIds = new Set<string>();
+    for (const message of messages) {
+      if (message.role === "user") {
+        entries.push(message);
+      } else if (message.role === "assistant") {
+        const step = this.#step(message, sentIds);
+        for (const paired of step.calls) calls.set(paired.call.id, paired);
+        entries.push(step);
+      } else {
+        const paired = calls.get(message.callId);
+        if (paired) paired.result = message;
+      }
+    }
+    return { entries, calls };
+  }
+
+  #step(message: AssistantMessage, sentIds: Set<string>): Step {
+    const keepsIds = this.#isOwn(message) && !this.#target.quirks.shortCallIds;
+    const calls = callsOf(message).map((call) => {
+      let id = keepsIds && call.id ? call.id : this.#shortIdOf(call);
+      while (sentIds.has(id)) id = shortId(`${id} ${sentIds.size}`);
+      sentIds.add(id);
+      return { call, id };
+    });
+    return { message, calls };
+  }
+
+  #isOwn(message: AssistantMessage): boolean {
+    return message.model === this.#target.name;
+  }
+
+  #keepsState(message: AssistantMessage, seal: Seal | undefined): boolean {
+    if (!this.#isOwn(message) || message.finish === "interrupted") return false;
+    if (this.#withheld.has(message)) return false;
+    if (!seal || !message.content.some((part) => part.type === "reasoning")) return true;
+    return message.providerData?.moorage?.seal === seal.value;
+  }
+
+  #cached(message: Message, inputs: unknown[], convert: () => Turn[]): Turn[] {
+    const known = this.#conversions.get(message);
+    if (known?.inputs.every((input, at) => input === inputs[at])) return known.turns;
+    const turns = convert();
+    this.#conversions.set(message, { inputs, turns });
+    return turns;
+  }
+
+  #mediaLimits(messages: readonly Message[]): MediaLimits {
+    const { imageCharacters, imageSide: side } = this.#target.quirks;
+    const isCrowded = side !== undefined && messages.flatMap(filesOf).length > side.many;
+    const imageSide = isCrowded ? side.crowded : side?.few;
+    return { types: mediaTypesOf(this.#target), imageCharacters, imageSide };
+  }
+
+  #admit(file: FilePart, limits: MediaLimits): ContentPart {
+    if (this.#withheld.has(file)) return noteFor(file, "the provider refused it");
+    return admitFile(file, limits);
+  }
+}
+
+function filesOf(message: Message): FilePart[] {
+  const parts: readonly AssistantPart[] = message.role === "assistant" ? [] : message.content;
+  return parts.filter((part) => part.type === "file");
+}
+
+function saysNothing({ content }: AssistantMessage): boolean {
+  return content.every(
+    (part) => part.type === "reasoning" || (part.type === "text" && !part.text.trim()),
+  );
+}
