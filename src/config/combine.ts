@@ -25,14 +25,23 @@ function layerOf({ role, root }: ConfigFile, lower: Field, context: DialectConte
       return root.with({ systemPrompt: root });
     case "aliases":
       requireMapping(root);
-      return forEachServer(lower, (entry) => ({ command: root.get(entry.get("command").written) }));
+      return forEachServer(lower, (entry) => aliased(entry.get("command"), root));
   }
+}
+
+/** The command keeps its place, and so the folder that it runs in. */
+function aliased(command: Field, aliases: Field): JsonObject {
+  return { command: command.with(aliases.get(command.written).value) };
 }
 
 /** A layer that changes each server of `config`. */
 function forEachServer(config: Field, change: (entry: Field) => JsonObject): Field {
   const key = config.spellingOf("mcpServers");
   const servers = config.get(key);
-  const changes = servers.entries.map(([name, entry]) => [name, entry.with(change(entry))]);
-  return config.with({ [key]: servers.with(Object.fromEntries(changes)) });
+  const changes = servers.entries
+    .filter(([, entry]) => entry.keys.length > 0)
+    .map(([name, entry]) => [name, entry.with(change(entry))]);
+  return config.with(
+    changes.length > 0 ? { [key]: servers.with(Object.fromEntries(changes)) } : {},
+  );
 }

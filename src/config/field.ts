@@ -1,7 +1,7 @@
 import { MoorageError } from "../core/errors.js";
-import { isObject, type JsonObject } from "../core/json.js";
+import { isObject, mapValues } from "../core/json.js";
 import { type Document, describePlace, type KeyPath } from "./document.js";
-import { plainSpelling } from "./spelling.js";
+import { plainSpelling } from "./nearest.js";
 
 export interface Origin {
   /** Absent for what was given in code or by a flag. */
@@ -45,10 +45,23 @@ export class Field {
     return Array.isArray(this.value) ? Array.from(this.value, (v, i) => this.#child(i, v)) : [];
   }
 
-  /** The value as text, with a number's digits as they were written. */
+  get isScalar(): boolean {
+    return ["string", "number", "boolean"].includes(typeof this.value);
+  }
+
+  /** A scalar as text, with a number's digits as they were written. Empty for other values. */
   get written(): string {
+    if (!this.isScalar) return "";
     const position = typeof this.value === "number" ? this.origin.locate?.(this.#path) : undefined;
     return position?.digits ?? String(this.value);
+  }
+
+  /** The value with no field left inside it. */
+  get plain(): unknown {
+    if (Array.isArray(this.value)) return this.items.map((item) => item.plain);
+    return isObject(this.value)
+      ? mapValues(this.value, (_, key) => this.get(key).plain)
+      : this.value;
   }
 
   /** A member, which is unset if there is none. */
@@ -62,6 +75,7 @@ export class Field {
     return this.get(this.spellingOf(key));
   }
 
+  /** The key under which `find` looks. */
   spellingOf(key: string): string {
     if (this.get(key).isSet) return key;
     const plain = plainSpelling(key);
@@ -84,11 +98,6 @@ export class Field {
     if (!isObject(this.value) || !isObject(lower.value)) return this;
     const keys = [...new Set([...lower.keys, ...this.keys])];
     return this.with(Object.fromEntries(keys.map((k) => [k, this.get(k).over(lower.get(k))])));
-  }
-
-  /** The same mapping with some members replaced. Unset members change nothing. */
-  updated(members: JsonObject): Field {
-    return this.with(members).over(this);
   }
 
   /** `problem` continues a sentence whose subject is the key. */

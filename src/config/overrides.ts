@@ -13,8 +13,10 @@ export function applyOverrides(config: Field, overrides: Overrides, context: Rea
   const layer: JsonObject = {
     model: flag("--model", overrides.model),
     systemPrompt: systemPrompt(overrides, context),
-    limits: { steps: flag("--max-steps", overrides.maxSteps) },
   };
+
+  const steps = flag("--max-steps", overrides.maxSteps);
+  if (steps.isSet) layer.limits = { steps };
 
   const baseUrl = flag("--provider-url", overrides.providerUrl);
   const apiKey = flag("--provider-api-key", overrides.providerApiKey);

@@ -2,7 +2,7 @@
 import { MoorageError } from "../core/errors.js";
 import { isObject } from "../core/json.js";
 import type { ConfigFile } from "./config-file.js";
-import { toNativeServer } from "./dialects/index.js";
+import { isBareServerList, toNativeServer } from "./dialects/index.js";
 import { isBuiltin, TUNING_KEYS } from "./dialects/mcphost.js";
 import type { Field } from "./field.js";
 
@@ -14,7 +14,8 @@ const HARMLESS_KEYS = [
 
 /** True if the file can neither start a command, nor name an address, a file or a variable. */
 export function isHarmless({ role, root }: ConfigFile): boolean {
-  if (role !== "settings" || JSON.stringify(root.value).includes("${")) return false;
+  if (role !== "settings" || isBareServerList(root)) return false;
+  if (JSON.stringify(root.value).includes("${")) return false;
   // A provider's options can tell it to call other addresses.
   const models = root.get("models").entries;
   if (models.some(([, options]) => options.find("providerOptions").isSet)) return false;
@@ -35,7 +36,7 @@ function serverReach(entry: Field): Field[][] {
   try {
     const server = toNativeServer(entry);
     const args = server.find("args");
-    const words = typeof args.value === "string" ? [args] : args.items;
+    const words = args.isScalar ? [args] : args.items;
     return [[server.find("command"), ...words], [server.find("url")]];
   } catch (error) {
     // An entry that cannot be read never starts.

@@ -4,8 +4,9 @@ import { mapValues } from "../core/json.js";
 import type { Config } from "./config.js";
 import { Field } from "./field.js";
 import { userFolders } from "./folders.js";
+import { parseModelName } from "./model-name.js";
 import { resolveServer } from "./resolve-server.js";
-import { configShape, providerShape } from "./schema.js";
+import { configShape, type Outline, providerShape } from "./schema.js";
 import {
   DEFAULT_LIMITS,
   type Environment,
@@ -40,9 +41,7 @@ export function resolveSettings(root: Field, context: ReadContext, dataDir?: str
   return {
     model: config.model,
     fallbackModels: config.fallbackModels?.filter((model) => model !== "") ?? [],
-    providers: mapValues(config.providers ?? {}, (entry, name) =>
-      resolveProvider(name, entry, context),
-    ),
+    providers: resolveProviders(config, context),
     models: config.models ?? {},
     env: context.env,
     systemPrompt: config.systemPrompt,
@@ -55,6 +54,16 @@ export function resolveSettings(root: Field, context: ReadContext, dataDir?: str
     files: [],
     warnings: context.warnings,
   };
+}
+
+function resolveProviders(config: Outline, context: ReadContext): Settings["providers"] {
+  const providers = mapValues(config.providers ?? {}, (entry, name) =>
+    resolveProvider(name, entry, context),
+  );
+  const usesGemini = [config.model, ...(config.fallbackModels ?? [])].some(
+    (model) => typeof model === "string" && parseModelName(model).provider === "gemini",
+  );
+  return usesGemini ? { gemini: { type: "google" }, ...providers } : providers;
 }
 
 function resolveProvider(name: string, entry: Field, context: ReadContext): ProviderSettings {

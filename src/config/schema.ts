@@ -69,7 +69,7 @@ const headers = refined(record(trimmed), (values, field) => {
 const passEnv: Shape<string[] | boolean> = {
   schema: { anyOf: [names.schema, flag.schema] },
   read(field, context) {
-    const isFlag = !Array.isArray(field.value) && /^(true|false)$/i.test(field.written);
+    const isFlag = /^(true|false)$/i.test(field.written);
     return isFlag ? flag.read(field, context) : names.read(field, context);
   },
 };
@@ -104,7 +104,7 @@ const passedThrough: Shape<JsonObject> = {
   schema: { type: "object" },
   read(field) {
     requireMapping(field);
-    return field.value as JsonObject;
+    return field.plain as JsonObject;
   },
 };
 

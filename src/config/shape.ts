@@ -1,10 +1,10 @@
 // A shape reads a field as one type, forgiving what has only one meaning (a port in quotes, a
-// single value for a list), and describes that type as JSON Schema.
+// single word for a list), and describes that type as JSON Schema.
 import { isObject, type JsonObject, mapValues } from "../core/json.js";
 import type { Field } from "./field.js";
 import { absolutePath } from "./folders.js";
+import { nearest, plainSpelling } from "./nearest.js";
 import type { Environment } from "./settings.js";
-import { nearest, plainSpelling } from "./spelling.js";
 import { expandExplicitVariables, expandVariables } from "./variables.js";
 
 export interface ReadContext {
@@ -24,7 +24,7 @@ export interface Shape<Value> {
 export const text: Shape<string> = {
   schema: { type: "string" },
   read(field, { env }) {
-    if (!isScalar(field)) throw mismatch(field, "text");
+    if (!field.isScalar) throw mismatch(field, "text");
     return expandVariables(field, env);
   },
 };
@@ -32,7 +32,7 @@ export const text: Shape<string> = {
 export const prose: Shape<string> = {
   schema: text.schema,
   read(field, { env }) {
-    if (!isScalar(field)) throw mismatch(field, "text");
+    if (!field.isScalar) throw mismatch(field, "text");
     return expandExplicitVariables(field, env);
   },
 };
@@ -87,8 +87,10 @@ export function list<Item>(item: Shape<Item>): Shape<Item[]> {
   return {
     schema: { type: "array", items: item.schema },
     read(field, context) {
-      if (typeof field.value === "string") return [item.read(field, context)];
-      if (!Array.isArray(field.value)) throw mismatch(field, "a list in [ ]");
+      // Text with a space or a comma could be meant as one item or as several.
+      const isOneWord = typeof field.value === "string" && !/[\s,]/.test(field.value);
+      if (isOneWord) return [item.read(field, context)];
+      if (!Array.isArray(field.value)) throw mismatch(field, 'a list such as ["a", "b"]');
       return field.items.map((each) => item.read(each, context));
     },
   };
@@ -172,11 +174,7 @@ function suggestion(written: string, known: readonly string[]): string {
 
 function wordOf(field: Field, context: ReadContext): string {
   if (typeof field.value === "number") return String(field.value);
-  return isScalar(field) ? text.read(field, context).trim() : "";
-}
-
-function isScalar({ value }: Field): boolean {
-  return typeof value === "string" || typeof value === "number" || typeof value === "boolean";
+  return field.isScalar ? text.read(field, context).trim() : "";
 }
 
 function mismatch(field: Field, expected: string): Error {

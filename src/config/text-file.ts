@@ -16,18 +16,25 @@ const READ_PROBLEMS: Record<string, string> = {
   EACCES: "may not be read by this user. Check its permissions.",
 };
 
-/** The text of a file in UTF-8, UTF-16 or Windows-1252, with no byte order mark and LF endings. */
+/** A file's text, as `decodeText` gives it. Refuses a file that is too large or is not text. */
 export function readTextFile(path: string): string {
   const bytes = readAtMost(path, MAX_FILE_BYTES);
   if (bytes.length > MAX_FILE_BYTES) {
     const limit = `${MAX_FILE_BYTES / MEBIBYTE} MiB`;
     throw new MoorageError("config", `${path} is over the limit of ${limit} for a file.`);
   }
-  const text = decode(bytes);
+  const text = decodeText(bytes);
   if (text.includes("\0")) {
     throw new MoorageError("config", `${path} is not text in a known encoding. Save it as UTF-8.`);
   }
-  return text.replace(/^\uFEFF+/, "").replace(/\r\n?/g, "\n");
+  return text;
+}
+
+/** Reads UTF-8, UTF-16 or Windows-1252. The text has no byte order mark, and LF line endings. */
+export function decodeText(bytes: Buffer): string {
+  return decode(bytes)
+    .replace(/^\uFEFF+/, "")
+    .replace(/\r\n?/g, "\n");
 }
 
 /** False too for text that cannot be a path. */
@@ -63,12 +70,12 @@ function readAtMost(path: string, limit: number): Buffer {
 }
 
 function decode(bytes: Buffer): string {
-  const [first, second] = bytes;
-  // With no byte order mark, UTF-16 shows in the zero half of a first character that is ASCII.
-  if ((first === 0xff && second === 0xfe) || second === 0) {
+  const [first, second, third, fourth] = bytes;
+  // With no byte order mark, UTF-16 shows in the zero halves of characters that are ASCII.
+  if ((first === 0xff && second === 0xfe) || (second === 0 && fourth === 0)) {
     return new TextDecoder("utf-16le").decode(bytes);
   }
-  if ((first === 0xfe && second === 0xff) || first === 0) {
+  if ((first === 0xfe && second === 0xff) || (first === 0 && third === 0)) {
     return new TextDecoder("utf-16be").decode(bytes);
   }
   if (isUtf8(bytes)) return bytes.toString("utf8");

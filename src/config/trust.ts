@@ -41,9 +41,12 @@ export async function trustConfig(options: LoadOptions): Promise<Trusted> {
   const context = contextOf(options);
   const folder = folderOf(options, context);
   const files = await readFolder(folder, context);
+  const named = options.config && absolutePath(options.config, context.cwd, context.env);
+  if (named && !files.some((file) => file.path === named)) {
+    throw new MoorageError("config", `${named} needs no trust, since it is only read when named.`);
+  }
   if (files.length === 0) {
-    const hint = "One that a flag or a variable names needs no trust.";
-    throw new MoorageError("config", `There is no config to trust in ${folder}. ${hint}`);
+    throw new MoorageError("config", `There is no config to trust in ${folder}.`);
   }
   const commands = describeReach(combineFiles(files, context));
   await writeRecord(await recordPath(folder, context), files.map(fingerprint));

@@ -1,8 +1,8 @@
 import type { JsonObject } from "../../core/json.js";
 import { type Field, firstSet } from "../field.js";
+import { plainSpelling } from "../nearest.js";
 import type { ProviderType } from "../settings.js";
 import { type ReadContext, readOptional, text } from "../shape.js";
-import { plainSpelling } from "../spelling.js";
 import type { Dialect } from "./dialect.js";
 
 /** The keys of dive_httpd.json. Its `db` is Dive's own database, which is never opened as ours. */

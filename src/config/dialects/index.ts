@@ -1,4 +1,3 @@
-import { isObject } from "../../core/json.js";
 import type { Field } from "../field.js";
 import { requireMapping } from "../shape.js";
 import { claude } from "./claude.js";
@@ -34,8 +33,8 @@ export function toNativeServer(entry: Field): Field {
 }
 
 /** Entries with no `mcpServers` around them, as a server's README often shows them. */
-function isBareServerList(root: Field): boolean {
+export function isBareServerList(root: Field): boolean {
   const isEntry = (field: Field): boolean =>
-    ["command", "url"].some((key) => field.get(key).isSet && !isObject(field.get(key).value));
+    ["command", "url"].some((key) => field.get(key).isSet && field.get(key).keys.length === 0);
   return root.keys.length > 0 && root.entries.every(([, field]) => isEntry(field));
 }

@@ -32,7 +32,7 @@ export const mcphost: Dialect = {
     systemPrompt: systemPrompt(root.get("system-prompt"), context),
     providers: providers(root, context),
     models: models(root),
-    limits: { steps: root.get("max-steps") },
+    limits: root.get("max-steps").isSet ? { steps: root.get("max-steps") } : undefined,
   }),
   serverKeys: ["environment", "name", "options"],
   translateServer: (entry) => ({ env: entry.get("environment") }),
@@ -75,13 +75,14 @@ function models(root: Field): JsonObject | undefined {
 export function withPlainLists(entry: Field): Field {
   const [command, ...words] = entry.get("command").items;
   const headers = entry.get("headers");
-  return entry.updated({
+  const unfolded = entry.with({
     command,
     args: words.length > 0 ? [...words, ...entry.get("args").items] : undefined,
     headers: Array.isArray(headers.value)
       ? Object.fromEntries(headers.items.map(splitHeader))
       : undefined,
   });
+  return unfolded.over(entry);
 }
 
 function splitHeader(line: Field): [string, Field] {
@@ -98,11 +99,12 @@ export function readBuiltin(
   entry: Field,
   context: ReadContext,
 ): Pick<BuiltinServerSettings, "builtin" | "allowedDirectories"> {
-  const folders = entry.get("options").find("allowed_directories");
+  const given = entry.get("options").find("allowed_directories");
+  const folders = given.isSet && given.isScalar ? given.with([given]) : given;
   return {
     builtin: oneOf(["fs", "bash", "todo", "fetch", "http"]).read(entry.get("name"), context),
-    allowedDirectories: readOptional(list(path), folders, context)?.filter(Boolean) ?? [
-      context.cwd,
-    ],
+    allowedDirectories: (readOptional(list(path), folders, context) ?? [context.cwd]).filter(
+      Boolean,
+    ),
   };
 }

@@ -7,13 +7,19 @@ export function plainSpelling(word: string): string {
 export function nearest(word: string, candidates: readonly string[]): string | undefined {
   const written = plainSpelling(word);
   let best: string | undefined;
-  let bestDistance = Math.max(2, Math.floor(written.length / 3)) + 1;
+  let bestDistance = Math.max(1, Math.floor(written.length / 3)) + 1;
   for (const candidate of candidates) {
     if (Math.abs(candidate.length - written.length) > bestDistance) continue;
-    const distance = editDistance(written, plainSpelling(candidate));
+    const distance = slips(written, plainSpelling(candidate));
     if (distance < bestDistance) [best, bestDistance] = [candidate, distance];
   }
   return best;
+}
+
+/** The right letters in the wrong order count as one slip. */
+function slips(from: string, to: string): number {
+  const sorted = (word: string): string => [...word].sort().join("");
+  return from !== to && sorted(from) === sorted(to) ? 1 : editDistance(from, to);
 }
 
 function editDistance(from: string, to: string): number {
