@@ -20,19 +20,20 @@ export async function readConfigFile(
   role: FileRole,
   context: ReadContext,
 ): Promise<ConfigFile> {
-  const text = readTextFile(path);
+  const warn = (message: string): void => void context.warnings.push(message);
+  const text = readTextFile(path, warn);
   const baseDir = baseDirOf(path, context);
   if (role === "rules") {
     return { path, role, text, root: new Field(text.trim(), { baseDir, verbatim: true }) };
   }
   const { value, locate, warnings } = await parseDocument(text, path);
-  for (const warning of warnings) context.warnings.push(warning);
+  warnings.forEach(warn);
   return { path, role, text, root: new Field(value ?? {}, { file: path, locate, baseDir }) };
 }
 
 /**
  * Paths count from the file, or from the project if the file is in an editor's folder. Another
- * host's per-user file serves every project, so there `.` is the current folder and not all of home.
+ * host's per-user file serves every project, so there `.` is the current folder, not all of home.
  */
 function baseDirOf(path: string, { cwd, env }: ReadContext): string {
   const folder = dirname(path);

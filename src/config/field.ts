@@ -1,7 +1,7 @@
 import { MoorageError } from "../core/errors.js";
 import { isObject, mapValues } from "../core/json.js";
 import { type Document, describePlace, type KeyPath } from "./document.js";
-import { plainSpelling } from "./nearest.js";
+import { plainSpelling } from "./spelling.js";
 
 export interface Origin {
   /** Absent for what was given in code or by a flag. */

@@ -6,7 +6,7 @@ import type { Overrides } from "./load-options.js";
 import { type ReadContext, readOptional, text } from "./shape.js";
 import { readTextFile } from "./text-file.js";
 
-/** Lays the flags over a config that is not yet checked, so that a flag can stand in for a fault. */
+/** Comes before the config is checked, so that a flag can stand in for a faulty value. */
 export function applyOverrides(config: Field, overrides: Overrides, context: ReadContext): Field {
   const origin = { baseDir: context.cwd, verbatim: true };
   const flag = (name: string, value: unknown): Field => new Field(value, origin, [name]);

@@ -3,8 +3,8 @@
 import { isObject, type JsonObject, mapValues } from "../core/json.js";
 import type { Field } from "./field.js";
 import { absolutePath } from "./folders.js";
-import { nearest, plainSpelling } from "./nearest.js";
 import type { Environment } from "./settings.js";
+import { nearest, plainSpelling } from "./spelling.js";
 import { expandExplicitVariables, expandVariables } from "./variables.js";
 
 export interface ReadContext {

@@ -16,8 +16,11 @@ const READ_PROBLEMS: Record<string, string> = {
   EACCES: "may not be read by this user. Check its permissions.",
 };
 
-/** A file's text, as `decodeText` gives it. Refuses a file that is too large or is not text. */
-export function readTextFile(path: string): string {
+/**
+ * A file's text, as `decodeText` gives it. Refuses a file that is too large or is not text.
+ * `warn` is told when the encoding had to be guessed.
+ */
+export function readTextFile(path: string, warn?: (message: string) => void): string {
   const bytes = readAtMost(path, MAX_FILE_BYTES);
   if (bytes.length > MAX_FILE_BYTES) {
     const limit = `${MAX_FILE_BYTES / MEBIBYTE} MiB`;
@@ -26,6 +29,13 @@ export function readTextFile(path: string): string {
   const text = decodeText(bytes);
   if (text.includes("\0")) {
     throw new MoorageError("config", `${path} is not text in a known encoding. Save it as UTF-8.`);
+  }
+  if (warn && encodingOf(bytes) === "windows-1252") {
+    const lines = bytes.toString("latin1").split("\n");
+    const line = lines.findIndex((each) => !isUtf8(Buffer.from(each, "latin1"))) + 1;
+    warn(
+      `${path}:${line}: this is not UTF-8, so the file is read as Windows-1252. Save it as UTF-8.`,
+    );
   }
   return text;
 }
@@ -69,16 +79,17 @@ function readAtMost(path: string, limit: number): Buffer {
   }
 }
 
-function decode(bytes: Buffer): string {
+function encodingOf(bytes: Buffer): "utf-8" | "utf-16le" | "utf-16be" | "windows-1252" {
   const [first, second, third, fourth] = bytes;
   // With no byte order mark, UTF-16 shows in the zero halves of characters that are ASCII.
-  if ((first === 0xff && second === 0xfe) || (second === 0 && fourth === 0)) {
-    return new TextDecoder("utf-16le").decode(bytes);
-  }
-  if ((first === 0xfe && second === 0xff) || (first === 0 && third === 0)) {
-    return new TextDecoder("utf-16be").decode(bytes);
-  }
-  if (isUtf8(bytes)) return bytes.toString("utf8");
+  if ((first === 0xff && second === 0xfe) || (second === 0 && fourth === 0)) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || (first === 0 && third === 0)) return "utf-16be";
+  return isUtf8(bytes) ? "utf-8" : "windows-1252";
+}
+
+function decode(bytes: Buffer): string {
+  const encoding = encodingOf(bytes);
+  if (encoding !== "windows-1252") return new TextDecoder(encoding).decode(bytes);
   return bytes
     .toString("latin1")
     .replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252.charAt(character.charCodeAt(0) - 0x80));

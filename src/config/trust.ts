@@ -17,7 +17,7 @@ export interface Trusted {
   commands: string[];
 }
 
-/** Throws unless the files found in the current folder are harmless, or trusted as they now read. */
+/** Throws unless what the current folder holds is harmless, or trusted as it now reads. */
 export async function requireTrust(discovery: Discovery, context: ReadContext): Promise<void> {
   const { files, strangers } = discovery;
   // Even a prompt can do harm once another file supplies the tools.

@@ -27,9 +27,7 @@ export function parseYamlDocument(text: string, file: string): Document {
   const tree = parseTree(withSpacesForTabs(text), file, lines);
   const [error] = tree.errors;
   if (error) {
-    // The library's own messages may quote the text, and so a secret.
-    const problem = PROBLEMS[error.code] ?? `this is not YAML. ${QUOTE_IT}`;
-    throw syntaxError(file, lineAt(error.pos[0]), problem);
+    throw syntaxError(file, lineAt(error.pos[0]), explain(error, text));
   }
   return {
     value: readValue(tree, file),
@@ -38,6 +36,13 @@ export function parseYamlDocument(text: string, file: string): Document {
     ),
     locate: (path) => locate(tree, path, lineAt),
   };
+}
+
+/** The library's own messages may quote the text, and so a secret. */
+function explain(error: yaml.YAMLError, text: string): string {
+  const problem = PROBLEMS[error.code] ?? `this is not YAML. ${QUOTE_IT}`;
+  if (!text.includes("\u00a0")) return problem;
+  return `${problem} The file also holds no-break spaces: replace them with plain ones.`;
 }
 
 /** YAML forbids indenting with tabs, but a file that uses nothing else has only one meaning. */

@@ -1,8 +1,8 @@
 import type { JsonObject } from "../../core/json.js";
 import { type Field, firstSet } from "../field.js";
-import { plainSpelling } from "../nearest.js";
 import type { ProviderType } from "../settings.js";
 import { type ReadContext, readOptional, text } from "../shape.js";
+import { plainSpelling } from "../spelling.js";
 import type { Dialect } from "./dialect.js";
 
 /** The keys of dive_httpd.json. Its `db` is Dive's own database, which is never opened as ours. */
@@ -54,7 +54,7 @@ export const dive: Dialect = {
 function activeModel(root: Field, context: ReadContext): Field | undefined {
   if (root.get("llm").isSet) return root.get("llm");
   const choice = root.find("activeProvider");
-  const name = readOptional(text, choice, context);
+  const name = readOptional(text, choice, context)?.trim();
   if (name === undefined) return undefined;
   const entry = root.get("configs").get(name);
   if (entry.isSet) return entry;
