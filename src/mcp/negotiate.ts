@@ -73,7 +73,7 @@ class Negotiation {
     this.#note = note;
     const third = startTimeoutMs / 3;
     const isPatient = startsSlowly || note === DISCOVER;
-    this.#initializeAfterMs = isPatient ? Math.min(10_000, third) : Math.min(1000, third / 2);
+    this.#initializeAfterMs = isPatient ? Math.min(10_000, third) : Math.min(3000, third / 6);
     this.#redialAfterMs = isPatient ? 2 * third : Math.min(10_000, third);
   }
 

@@ -9,7 +9,11 @@ import { MessageReader } from "../../src/mcp/framing/message-reader.js";
 
 const RUNS = { seed: 1, numRuns: 200 };
 
-const awkwardText = fc.string({ unit: fc.constantFrom(...'"\\{}[]:,\n\r\u2028图😀a') });
+const awkwardText = fc.string({
+  unit: fc.constantFrom(...'"\\{}[]:,\n\r\u2028图😀a'),
+  maxLength: 150,
+  size: "max",
+});
 const payload = fc.oneof(awkwardText, fc.jsonValue(), fc.record({ id: fc.nat() }));
 const answer = fc
   .tuple(fc.nat(), payload, fc.boolean())

@@ -2,6 +2,9 @@ import { describe, expect, test } from "vitest";
 import { fixturePath, scriptedProgram } from "../support/mcp-servers.js";
 import { isRunning, open, STATELESS, startCounter, TRANSPORTS } from "./harness.js";
 
+/** With this start timeout, `initialize` follows after a second of silence. */
+const HASTY = 18_000;
+
 /** Opens the scripted program, and tells how many processes that took. */
 async function start(options, { notes, startTimeoutMs } = {}) {
   const { startLog, pids } = startCounter();
@@ -17,15 +20,16 @@ describe.each(["2025-11-25", STATELESS])("a server of %s", (revision) => {
   });
 
   test("is started once however slow it is", async () => {
-    const started = await start({ revision, delayMs: 1300 });
+    const started = await start({ revision, delayMs: 1100 }, { startTimeoutMs: HASTY });
     expect(started).toMatchObject({ revision, pids: { length: 1 } });
   });
 });
 
 test("a slow server of both generations gets 2026-07-28, and is then waited for", async () => {
   const notes = new Map();
-  const entry = { command: process.execPath, args: [fixturePath("serve-sdk.js"), "1100"] };
-  const first = await open(entry, { notes });
+  const args = [fixturePath("serve-sdk.js"), "1000"];
+  const entry = { command: process.execPath, args };
+  const first = await open({ ...entry, startTimeoutMs: HASTY }, { notes });
   expect(first.source.info.protocolVersion).toBe(STATELESS);
 
   const second = await open(entry, { notes });
@@ -36,7 +40,7 @@ test("a slow server of both generations gets 2026-07-28, and is then waited for"
 describe("a server that takes nothing but initialize first", () => {
   test.each([
     ["exit", 2, 60_000],
-    ["ignore", 1, 60_000],
+    ["ignore", 1, HASTY],
     ["hang", 2, 3000],
   ])("and would %s takes %i starts, then one", async (unknownOpening, starts, startTimeoutMs) => {
     const notes = new Map();

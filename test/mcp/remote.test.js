@@ -1,3 +1,4 @@
+import { globalAgent } from "node:http";
 import { describe, expect, test } from "vitest";
 import { EVENT_STREAM } from "../fixtures/mcp/listen.js";
 import { freePort, scriptedRemote } from "../support/mcp-servers.js";
@@ -120,6 +121,26 @@ describe("streamable HTTP", () => {
     expect(posts(entry.remote, "tools/call")).toHaveLength(1);
     expect(await say("echo", { text: "next" })).toBe("next");
     expect(losses).toEqual([]);
+  });
+
+  test("when a kept connection is cut, a listing is sent again and a call is not", async () => {
+    const used = new Set();
+    let isCutting = false;
+    const entry = await TRANSPORTS.http({
+      intercept(_request, { socket }) {
+        if (isCutting && used.has(socket)) return socket.destroy();
+        used.add(socket);
+      },
+    });
+    const { call, toolNames } = await open(entry);
+    const { host } = new URL(entry.url);
+    const hasRested = () => `${host}:` in globalAgent.freeSockets;
+    await expect.poll(hasRested).toBe(true);
+    isCutting = true;
+    expect(await toolNames()).toEqual(["echo"]);
+    await expect.poll(hasRested).toBe(true);
+    await expect(call("echo")).rejects.toThrow("ECONNRESET");
+    expect(posts(entry.remote, "tools/call")).toHaveLength(1);
   });
 
   test("a stream that gave an event id is resumed", async () => {

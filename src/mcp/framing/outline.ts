@@ -24,7 +24,9 @@ export class Outline {
 
   push(bytes: Buffer): void {
     for (let index = 0; index < bytes.length; index++) {
-      const byte = bytes[index] as number;
+      if (this.#isSkippingText()) index = endOfPlainText(bytes, index);
+      const byte = bytes[index];
+      if (byte === undefined) return;
       if (this.#inString) this.#readString(byte);
       else if (byte > SPACE) this.#readStructure(byte);
     }
@@ -33,6 +35,10 @@ export class Outline {
   /** Nested values are empty, and strings are cut short and lack their escapes. */
   topLevel(): string {
     return Buffer.from(this.#kept).toString();
+  }
+
+  #isSkippingText(): boolean {
+    return this.#inString && !this.#escaped && this.#stringBytes >= MAX_STRING_BYTES;
   }
 
   #readString(byte: number): void {
@@ -62,4 +68,11 @@ export class Outline {
   #keep(byte: number): void {
     if (this.#depth <= 1 && this.#kept.length < MAX_OUTLINE_BYTES) this.#kept.push(byte);
   }
+}
+
+function endOfPlainText(bytes: Buffer, start: number): number {
+  const { length } = bytes;
+  let index = start;
+  while (index < length && bytes[index] !== QUOTE && bytes[index] !== BACKSLASH) index++;
+  return index;
 }

@@ -5,6 +5,7 @@ import type { FetchLike } from "@modelcontextprotocol/client";
 import { unmaskExactNumbers } from "../../core/json.js";
 import { VERSION } from "../../core/version.js";
 import { EventStreamScreen } from "../framing/event-stream.js";
+import { parseMessages } from "../framing/json-rpc.js";
 import { type MessageLimits, MessageReader } from "../framing/message-reader.js";
 import { NetworkError } from "./remote-errors.js";
 
@@ -42,13 +43,27 @@ async function request(url: URL, init: RequestInit): Promise<IncomingMessage> {
   const headers = { "user-agent": `moorage/${VERSION}`, ...given };
   signal?.throwIfAborted();
   return new Promise((resolve, reject) => {
-    const outgoing = send(url, { method, headers }, resolve);
+    let isAnswered = false;
+    const outgoing = send(url, { method, headers }, (response) => {
+      isAnswered = true;
+      resolve(response);
+    });
     const abort = (): void => void outgoing.destroy();
     signal?.addEventListener("abort", abort);
     outgoing.on("close", () => signal?.removeEventListener("abort", abort));
-    outgoing.on("error", reject);
+    outgoing.on("error", (error) => {
+      // The server may have closed a kept connection just as it was taken up again.
+      if (!isAnswered && outgoing.reusedSocket && !isToolCall(body)) resolve(request(url, init));
+      else reject(error);
+    });
     outgoing.end(body ? unmaskExactNumbers(String(body)) : undefined);
   });
+}
+
+/** The one request that may have an effect, and so is never sent twice on a guess. */
+function isToolCall(body: RequestInit["body"]): boolean {
+  const [message] = parseMessages(String(body)) ?? [];
+  return message !== undefined && "method" in message && message.method === "tools/call";
 }
 
 function headersOf(response: IncomingMessage): Headers {

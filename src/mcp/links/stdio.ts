@@ -28,7 +28,7 @@ export class StdioLink extends Link {
   }
 
   protected async write(message: JSONRPCMessage): Promise<void> {
-    this.#child.stdin.write(`${stringifyJson(message)}\n`);
+    this.#child.stdin.write(`${escapeLineSeparators(stringifyJson(message))}\n`);
   }
 
   protected release(): Promise<void> {
@@ -40,4 +40,9 @@ export class StdioLink extends Link {
     const advice = 'If it listens on a port, give its address as "url".';
     this.lose(new MoorageError("server", `The server closed its standard ${pipe}. ${advice}`));
   }
+}
+
+/** JSON allows these bare, but some line readers break at them, as Node 24's `readline` does. */
+function escapeLineSeparators(json: string): string {
+  return json.replaceAll("\u2028", "\\u2028").replaceAll("\u2029", "\\u2029");
 }
