@@ -64,7 +64,12 @@ export function classifyRefusal({ status, headers = {}, body }: Refusal): ModelE
   const retryAfterMs = waitInHeaders(headers) ?? waitInText(text);
   const kind = kindOf(status ?? statusIn(parsed), text, "retry-after" in headers);
   const message = messageIn(parsed) ?? (text || "no reason was given");
-  return new ModelError(message, { kind, status, retryAfterMs, blames: blameIn(kind, text) });
+  return new ModelError(message, {
+    kind,
+    status,
+    retryAfterMs,
+    blames: blameIn(kind, status, text),
+  });
 }
 
 /** Sorts whatever a socket or an AI SDK model threw or streamed as an error. */
@@ -102,8 +107,13 @@ function isPassing(status: number | undefined, text: string): boolean {
   return status >= 500 || [408, 409, 424].includes(status);
 }
 
-function blameIn(kind: ModelErrorKind, text: string): Dispensable | undefined {
-  if (kind !== "rejected" && kind !== "unavailable") return undefined;
+function blameIn(
+  kind: ModelErrorKind,
+  status: number | undefined,
+  text: string,
+): Dispensable | undefined {
+  // Local servers answer 500 to an image that their model cannot take.
+  if (kind !== "rejected" && status !== 500) return undefined;
   if (STALE_REASONING.test(text)) return "reasoning";
   return REFUSED_FILES.test(text) ? "files" : undefined;
 }

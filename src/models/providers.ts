@@ -12,7 +12,7 @@ import {
 } from "./quirks.js";
 
 /** A wire protocol. */
-export type Api = "chat" | "ollama" | "responses" | "anthropic" | "google" | "bedrock" | "mistral";
+export type Api = "chat" | "ollama" | "responses" | "anthropic" | "google" | "bedrock";
 
 export interface Provider extends QuirkSource {
   api: Api;
@@ -99,12 +99,12 @@ export const PROVIDERS: Readonly<Record<ProviderType, Provider>> = {
     ],
   },
   mistral: {
-    api: "mistral",
+    api: "chat",
     baseUrl: "https://api.mistral.ai/v1",
     keyVariables: ["MISTRAL_API_KEY"],
     defaultModel: "mistral-large-latest",
     sdkId: /^mistral\./,
-    quirks: MISTRAL,
+    quirks: { ...MISTRAL, usageUnasked: true, refusedParameters: ["topK"] },
   },
   deepseek: {
     api: "chat",

@@ -35,6 +35,8 @@ export interface Quirks {
   reasoningContent?: "always" | "never";
   /** Refuses a call that has neither a thought signature nor a waiver. */
   signedCalls?: boolean;
+  /** Streams its usage without `stream_options`, and may refuse that field. */
+  usageUnasked?: boolean;
   /** Wants `max_completion_tokens` for `max_tokens`. */
   completionTokens?: boolean;
   /** Left out even when configured. */

@@ -25,10 +25,14 @@ export function repairedModel(target: Target, adapter: Adapter, limits: Limits):
       if (!(error instanceof ModelError)) throw error;
       const failure = explain(error, target);
       // Otherwise one stale signature or unreadable image would fail every later step.
-      if (!error.blames || !history.withhold(error.blames, request.messages)) throw failure;
+      const restore = error.blames && history.withhold(error.blames, request.messages);
+      if (!restore) throw failure;
       const cause = `${failure.message} Going on without the earlier ${error.blames}.`;
       request.onEvent({ type: "retry", cause, model: target.name, delayMs: 0 });
-      return generate(request);
+      return generate(request).catch((again) => {
+        restore();
+        throw again;
+      });
     }
   }
 

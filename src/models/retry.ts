@@ -46,20 +46,21 @@ export function withFallbacks(first: Model, fallbacks: readonly (() => Promise<M
 
   async function generate(request: ModelRequest): Promise<AssistantMessage> {
     let outcome = await attempt(first, request);
-    const reports: string[] = [];
+    const reports = new Set<string>();
     for (const open of fallbacks) {
-      if (!(outcome instanceof ModelError)) break;
+      if (!(outcome instanceof ModelError)) return outcome;
+      const cause = outcome.message;
+      reports.add(cause);
       const next = await open().catch(asConfigProblem);
       if (typeof next === "string") {
-        reports.push(next);
+        reports.add(next);
         continue;
       }
-      reports.push(outcome.message);
-      request.onEvent({ type: "retry", cause: outcome.message, model: next.name, delayMs: 0 });
+      request.onEvent({ type: "retry", cause, model: next.name, delayMs: 0 });
       outcome = await attempt(next, request);
     }
     if (!(outcome instanceof ModelError)) return outcome;
-    throw new ModelError([...reports, outcome.message].join("\n"), outcome);
+    throw new ModelError([...reports.add(outcome.message)].join("\n"), outcome);
   }
   return { ...first, generate };
 }

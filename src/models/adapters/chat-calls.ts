@@ -1,6 +1,6 @@
 import { type JsonObject, stringifyJson } from "../../core/json.js";
 import type { ToolCallPart } from "../../core/messages.js";
-import { asObject, asText } from "./fields.js";
+import { asObject, asText } from "../fields.js";
 
 type Fragment = Pick<ToolCallPart, "id" | "name" | "arguments">;
 

@@ -1,10 +1,10 @@
 import { isObject, type JsonObject } from "../../core/json.js";
 import type { AssistantPart, Usage } from "../../core/messages.js";
 import { cutShort, ModelError } from "../errors.js";
+import { asCount, asObject, asObjects, asText } from "../fields.js";
 import type { Draft } from "./adapter.js";
 import { ChatCalls } from "./chat-calls.js";
 import type { Exchange } from "./exchange.js";
-import { asCount, asObject, asObjects, asText } from "./fields.js";
 
 const FINISHES = new Map<string, Draft["finish"]>([
   ["length", "length"],
@@ -20,7 +20,8 @@ export class ChatReply {
   readonly #calls = new ChatCalls();
   readonly #said = { text: "", reasoning: "" };
   readonly #details: JsonObject[] = [];
-  #isReasoningContent = false;
+  /** Where the reasoning came, if that is a field in which servers want it back. */
+  #reasoningField?: "reasoning_content" | "content";
   #pendingType: "text" | "reasoning" = "text";
   #pending = "";
   #finishReason = "";
@@ -35,7 +36,7 @@ export class ChatReply {
     const delta = asObject(choice.delta ?? choice.message);
     this.#addReasoning(delta);
     this.#say("text", textIn(delta.content) || asText(delta.refusal));
-    if (delta.tool_calls) for (const call of asObjects(delta.tool_calls)) this.#calls.add(call);
+    for (const call of asObjects(delta.tool_calls)) this.#calls.add(call);
     this.#finishReason = asText(choice.finish_reason) || this.#finishReason;
     const usage = chunk.usage ?? asObject(chunk.x_groq).usage;
     if (isObject(usage)) this.#usage = toUsage(usage);
@@ -87,9 +88,12 @@ export class ChatReply {
   }
 
   #addReasoning(delta: Readonly<JsonObject>): void {
-    if (delta.reasoning_content) this.#isReasoningContent = true;
+    if (delta.reasoning_content) this.#reasoningField = "reasoning_content";
     this.#say("reasoning", asText(delta.reasoning_content) || asText(delta.reasoning));
-    if (!delta.reasoning_details) return;
+    for (const { thinking } of asObjects(delta.content).filter((chunk) => chunk.thinking)) {
+      this.#reasoningField = "content";
+      this.#say("reasoning", textIn(thinking));
+    }
     for (const detail of asObjects(delta.reasoning_details)) addDetail(this.#details, detail);
   }
 
@@ -97,7 +101,7 @@ export class ChatReply {
     const text = this.#said.reasoning;
     if (!text && this.#details.length === 0) return [];
     const chat: JsonObject = {};
-    if (this.#isReasoningContent) chat.isReasoningContent = true;
+    if (this.#reasoningField) chat.field = this.#reasoningField;
     if (this.#details.length > 0) chat.details = this.#details;
     return [{ type: "reasoning", text, providerData: { chat } }];
   }

@@ -3,6 +3,7 @@ import type { IncomingMessage } from "node:http";
 import { createParser } from "eventsource-parser";
 import { type JsonObject, parseJson } from "../../core/json.js";
 import type { ContentPart, ToolCallPart } from "../../core/messages.js";
+import { classifyRefusal } from "../classify.js";
 import { type Connection, headersOf, routeOf } from "../connection.js";
 import type { Quirks } from "../quirks.js";
 import type { Adapter, AssistantTurn, Draft, Target, Turn } from "./adapter.js";
@@ -45,7 +46,7 @@ function fieldsOf({ name, type }: Connection, { model, options, quirks }: Target
   return {
     model,
     stream,
-    stream_options: stream ? { include_usage: true } : undefined,
+    stream_options: stream && !quirks.usageUnasked ? { include_usage: true } : undefined,
     temperature: options.temperature,
     top_p: options.topP,
     top_k: options.topK,
@@ -79,16 +80,26 @@ function toContentPart(part: ContentPart): JsonObject {
 function toAssistantMessage({ content }: AssistantTurn, quirks: Quirks): JsonObject {
   const calls = content.filter((part) => part.type === "tool-call");
   const state = content.find((part) => part.type === "reasoning")?.providerData?.chat;
-  const wanted = quirks.reasoningContent ?? (state?.isReasoningContent ? "always" : "never");
+  const wanted =
+    quirks.reasoningContent ?? (state?.field === "reasoning_content" ? "always" : "never");
   const needsWaiver = quirks.signedCalls && !calls[0]?.providerData && !state?.details;
   const toolCalls = calls.map((call, index) => toCall(call, needsWaiver === true && index === 0));
   return {
     role: "assistant",
-    content: joinText(content, "text") || null,
+    content: state?.field === "content" ? toChunks(content) : joinText(content, "text") || null,
     reasoning_content: wanted === "always" ? joinText(content, "reasoning") : undefined,
     reasoning_details: state?.details,
     tool_calls: toolCalls.length > 0 ? toolCalls : undefined,
   };
+}
+
+/** Mistral keeps reasoning among the content. */
+function toChunks(content: AssistantTurn["content"]): JsonObject[] {
+  return content
+    .filter((part) => part.type !== "tool-call")
+    .map(({ type, text }) =>
+      type === "text" ? { type, text } : { type: "thinking", thinking: [{ type: "text", text }] },
+    );
 }
 
 function toCall(call: ToolCallPart, needsWaiver: boolean): JsonObject {
@@ -110,11 +121,12 @@ async function readStream(response: IncomingMessage, exchange: Exchange): Promis
   const reply = new ChatReply(exchange);
   let isDone = false;
   const parser = createParser({
-    onEvent({ data }) {
-      if (data.startsWith("[DONE]")) isDone = true;
+    onEvent({ event, data }) {
+      if (event === "error") throw classifyRefusal({ body: data });
+      isDone ||= data.startsWith("[DONE]");
+      if (isDone || !data) return;
       // Only arguments that come as an object, against the rules, need the slower exact parser.
-      else if (data)
-        reply.add(parseFrame(data, data.includes("arguments") ? parseJson : JSON.parse));
+      reply.add(parseFrame(data, data.includes("arguments") ? parseJson : JSON.parse));
     },
   });
   await readText(response, exchange, (text) => {

@@ -4,10 +4,10 @@ import { type JsonObject, parseJson } from "../../core/json.js";
 import type { AssistantPart } from "../../core/messages.js";
 import { type Connection, headersOf, routeOf } from "../connection.js";
 import { cutShort } from "../errors.js";
+import { asCount, asObject, asObjects, asText } from "../fields.js";
 import type { Adapter, Draft, Target, Turn } from "./adapter.js";
 import { argumentText } from "./chat-calls.js";
 import type { Exchange } from "./exchange.js";
-import { asCount, asObject, asObjects, asText } from "./fields.js";
 import { type Http, lineSplitter, parseFrame, readText } from "./http.js";
 import { bodyWriter, joinText } from "./request-body.js";
 

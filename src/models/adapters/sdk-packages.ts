@@ -22,7 +22,6 @@ const PACKAGES: Record<PackageApi | "azure", () => Promise<CreateProvider>> = {
   anthropic: async () => (await import("@ai-sdk/anthropic")).createAnthropic,
   google: async () => (await import("@ai-sdk/google")).createGoogleGenerativeAI,
   bedrock: async () => (await import("@ai-sdk/amazon-bedrock")).createAmazonBedrock,
-  mistral: async () => (await import("@ai-sdk/mistral")).createMistral,
 };
 
 export async function packageAdapter(

@@ -145,7 +145,7 @@ function toFinish(reason: Ending["finishReason"]): Draft["finish"] {
   const { unified, raw } = typeof reason === "string" ? { unified: reason, raw: reason } : reason;
   if (unified === "length") return "length";
   if (unified === "content-filter") return "filtered";
-  if (unified === "error") {
+  if (unified === "error" || raw === "error") {
     throw new ModelError(`the reply ended with "${raw ?? unified}"`, { kind: "unavailable" });
   }
   // This is how the packages report a stream that closed without a reason.
@@ -154,21 +154,22 @@ function toFinish(reason: Ending["finishReason"]): Draft["finish"] {
 }
 
 function toUsage(usage: Ending["usage"]): Usage | undefined {
-  const counts = isFlat(usage)
-    ? { ...usage, cacheReadTokens: usage.cachedInputTokens, cacheWriteTokens: undefined }
-    : {
-        inputTokens: usage.inputTokens.total,
-        outputTokens: usage.outputTokens.total,
-        cacheReadTokens: usage.inputTokens.cacheRead,
-        cacheWriteTokens: usage.inputTokens.cacheWrite,
-        reasoningTokens: usage.outputTokens.reasoning,
-      };
-  const { inputTokens, outputTokens = 0, cacheReadTokens, cacheWriteTokens } = counts;
-  if (inputTokens === undefined) return undefined;
-  const { reasoningTokens } = counts;
-  return { inputTokens, outputTokens, cacheReadTokens, cacheWriteTokens, reasoningTokens };
+  if (isVersion2(usage)) {
+    const { inputTokens, outputTokens = 0, cachedInputTokens, reasoningTokens } = usage;
+    if (inputTokens === undefined) return undefined;
+    return { inputTokens, outputTokens, cacheReadTokens: cachedInputTokens, reasoningTokens };
+  }
+  const { inputTokens: input, outputTokens: output } = usage;
+  if (input.total === undefined) return undefined;
+  return {
+    inputTokens: input.total,
+    outputTokens: output.total ?? 0,
+    cacheReadTokens: input.cacheRead,
+    cacheWriteTokens: input.cacheWrite,
+    reasoningTokens: output.reasoning,
+  };
 }
 
-function isFlat(usage: Ending["usage"]): usage is LanguageModelV2Usage {
+function isVersion2(usage: Ending["usage"]): usage is LanguageModelV2Usage {
   return typeof usage.inputTokens !== "object";
 }

@@ -37,8 +37,8 @@ export class History {
   readonly #target: Target;
   readonly #shortIdOf = memoize((call: { id: string }) => shortId(call.id));
   /** The files, and the messages with reasoning, that the provider has refused. */
-  readonly #withheld = new WeakSet<FilePart | AssistantMessage>();
-  #conversions = new WeakMap<Message, Conversion>();
+  readonly #withheld = new WeakSet<FilePart | Message>();
+  readonly #conversions = new WeakMap<Message, Conversion>();
 
   constructor(target: Target) {
     this.#target = target;
@@ -69,16 +69,21 @@ export class History {
     return { prompt, calls, seal: seal?.value };
   }
 
-  /** Leaves these messages' files or reasoning out from now on. False if there was none left. */
-  withhold(what: Dispensable, messages: readonly Message[]): boolean {
-    const suspects =
-      what === "files"
-        ? messages.flatMap(filesOf)
-        : messages.filter((each) => each.role === "assistant").filter((each) => this.#isOwn(each));
+  /**
+   * Leaves these messages' files or reasoning out from now on. Returns a function that undoes
+   * this, or nothing if there was nothing more to leave out.
+   */
+  withhold(what: Dispensable, messages: readonly Message[]): (() => void) | undefined {
+    const suspects: (FilePart | Message)[] =
+      what === "files" ? messages.flatMap(filesOf) : messages.filter((each) => this.#isOwn(each));
     const fresh = suspects.filter((suspect) => !this.#withheld.has(suspect));
-    for (const suspect of fresh) this.#withheld.add(suspect);
-    if (fresh.length > 0) this.#conversions = new WeakMap();
-    return fresh.length > 0;
+    if (fresh.length === 0) return undefined;
+    const apply = (change: "add" | "delete"): void => {
+      for (const suspect of fresh) this.#withheld[change](suspect);
+      for (const message of messages) this.#conversions.delete(message);
+    };
+    apply("add");
+    return () => apply("delete");
   }
 
   /** Gives each call its result, wherever that was stored. A result without a call is dropped. */
@@ -115,8 +120,8 @@ export class History {
     return { message, calls };
   }
 
-  #isOwn(message: AssistantMessage): boolean {
-    return message.model === this.#target.name;
+  #isOwn(message: Message): boolean {
+    return message.role === "assistant" && message.model === this.#target.name;
   }
 
   #keepsState(message: AssistantMessage, seal: Seal | undefined): boolean {

@@ -1,7 +1,7 @@
 // Reduces references and combinations of schemas to single nodes.
 import { unescape as unescapePercents } from "node:querystring";
 import { isObject, type JsonObject } from "../../core/json.js";
-import { asObject } from "../adapters/fields.js";
+import { asObject } from "../fields.js";
 
 /** The state of one pass over one tool's schema. */
 export interface Walk {
@@ -90,7 +90,8 @@ function collectProperties(schemas: JsonObject[], combiner: "allOf" | "anyOf"): 
   const versions = new Map<string, unknown[]>();
   for (const schema of schemas) {
     for (const [key, property] of Object.entries(asObject(schema.properties))) {
-      versions.set(key, [...(versions.get(key) ?? []), property]);
+      if (!versions.has(key)) versions.set(key, []);
+      versions.get(key)?.push(property);
     }
   }
   return Object.fromEntries(

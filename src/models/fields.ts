@@ -1,5 +1,5 @@
-// Lenient readers for the fields of a reply, which servers leave out, set to null or mistype.
-import { isObject, type JsonObject } from "../../core/json.js";
+// Lenient readers for JSON from outside, whose fields may be missing, null or of the wrong type.
+import { isObject, type JsonObject } from "../core/json.js";
 
 const NOTHING: Readonly<JsonObject> = {};
 

@@ -1,0 +1,176 @@
+import { createServer } from "node:http";
+import { connect as connectSocket } from "node:net";
+import { pipeline } from "node:stream";
+import { describe, expect, test } from "vitest";
+import { textOf } from "../../src/core/messages.js";
+import { proxyFor } from "../../src/models/adapters/proxy.js";
+import { connectionTo } from "../../src/models/connection.js";
+import { chatEndpoint } from "../support/endpoints/chat.js";
+import { listen, startEndpoint } from "../support/endpoints/endpoint.js";
+import { ollama } from "../support/endpoints/ollama.js";
+import { asker, connect, KEY, openModels } from "./providers.js";
+
+/** Variables that point at local servers with these models, so that no real port is probed. */
+async function localServers(inOllama = [], inLmStudio = []) {
+  const first = await startEndpoint(ollama, [], { models: inOllama });
+  const second = await chatEndpoint([], { models: inLmStudio });
+  return { OLLAMA_HOST: new URL(first.url).host, LMSTUDIO_BASE_URL: second.origin };
+}
+
+describe("with no model named", () => {
+  const found = async (settings) => (await openModels(settings).get()).name;
+
+  test("a configured provider comes first, and is asked what it has", async () => {
+    const { url } = await chatEndpoint([], { models: ["text-embedding-3", "house-model"] });
+    const providers = { house: { type: "openai-compatible", baseUrl: url } };
+    const env = { ...(await localServers(["qwen3"])), GROQ_API_KEY: KEY };
+
+    expect(await found({ providers, env })).toBe("house/house-model");
+  });
+
+  test("then the first key in the environment", async () => {
+    const env = { ...(await localServers(["qwen3"])), GROQ_API_KEY: KEY, OPENAI_API_KEY: KEY };
+
+    expect(await found({ env })).toBe("openai/gpt-5");
+  });
+
+  test("then Ollama, then LM Studio", async () => {
+    expect(await found({ env: await localServers(["qwen3:8b"], ["gemma"]) })).toBe(
+      "ollama/qwen3:8b",
+    );
+    expect(await found({ env: await localServers([], ["gemma"]) })).toBe("lmstudio/gemma");
+  });
+
+  test("else the error says how to get one", async () => {
+    await expect(found({ env: await localServers() })).rejects.toMatchObject({
+      code: "config",
+      message: expect.stringMatching(/OPENAI_API_KEY.*Ollama.*--model/s),
+    });
+  });
+});
+
+describe("a named model", () => {
+  test.each([
+    ["anthropic/claude", {}, /Set ANTHROPIC_API_KEY or providers\.anthropic\.apiKey/],
+    ["azure/gpt-5", {}, /AZURE_OPENAI_ENDPOINT/],
+    ["bedrock/nova", {}, /AWS_ACCESS_KEY_ID/],
+    ["opnai/gpt-5", {}, /no provider "opnai"\. Use one of openai/],
+    ["constructor/x", {}, /no provider/],
+    ["gpt-5", {}, /provider\/model/],
+    ["groq/x", { groq: { type: "groq", problem: "KEY is not set" } }, /KEY is not set/],
+    ["groq/x", { groq: { type: "groq", baseUrl: "groq" } }, /not an http\(s\) URL/],
+    ["groq/x", { groq: { type: "groq", apiKey: "two\nlines" } }, /line break/],
+  ])("%s is refused with the fix (%#)", async (name, providers, fix) => {
+    await expect(openModels({ providers }).get(name)).rejects.toMatchObject({
+      code: "config",
+      message: expect.stringMatching(fix),
+    });
+  });
+
+  test("is opened without a request, and takes its key and address from the environment", async () => {
+    const endpoint = await chatEndpoint([], { key: KEY });
+    const env = { OPENAI_API_KEY: KEY, OPENAI_BASE_URL: `${endpoint.url}/` };
+    const { ask } = asker(await openModels({ env }).get("openai:org/model:tag"));
+
+    expect(endpoint.connections).toBe(0);
+    expect((await ask()).model).toBe("openai/org/model:tag");
+  });
+
+  test("takes its own options over those for all models", async () => {
+    const endpoint = await chatEndpoint();
+    const models = {
+      "*": { temperature: 1, topP: 0.5, providerOptions: { openai: { seed: 1, user: "a" } } },
+      "openai/m": { temperature: 0, providerOptions: { openai: { seed: 2 } } },
+    };
+    const env = { OPENAI_BASE_URL: endpoint.url };
+    await asker(await openModels({ models, env }).get("openai/m")).ask();
+
+    expect(endpoint.requests[0].body).toMatchObject({
+      temperature: 0,
+      top_p: 0.5,
+      seed: 2,
+      user: "a",
+    });
+  });
+
+  test("on Bedrock is signed with AWS credentials", async () => {
+    const settings = {
+      apiKey: undefined,
+      accessKeyId: KEY,
+      secretAccessKey: "s",
+      region: "eu-west-1",
+    };
+    const { ask, endpoint } = await connect("bedrock-claude", [], { settings });
+    await ask();
+
+    expect(endpoint.requests[0].headers.authorization).toMatch(
+      /^AWS4-HMAC-SHA256 .*eu-west-1\/bedrock/,
+    );
+  });
+});
+
+describe("an address", () => {
+  const resolve = (name, entry, env = {}) =>
+    connectionTo(name, { providers: { [name]: { apiKey: KEY, ...entry } }, env });
+
+  test.each([
+    [{ type: "openai" }, "responses", "https://api.openai.com/v1"],
+    [
+      { type: "openai", baseUrl: "https://api.openai.com/v1/" },
+      "responses",
+      "https://api.openai.com/v1",
+    ],
+    [{ type: "openai", baseUrl: "http://a.test/v1/chat/completions" }, "chat", "http://a.test/v1"],
+    [{ type: "anthropic", baseUrl: "http://a.test/v1" }, "anthropic", "http://a.test/v1"],
+    [{ type: "azure", baseUrl: "http://a.test/openai/v1/" }, "responses", "http://a.test/openai"],
+    [{ type: "ollama", baseUrl: "http://a.test:1/v1" }, "ollama", "http://a.test:1/"],
+    [{ type: "ollama", baseUrl: "0.0.0.0" }, "ollama", "http://127.0.0.1:11434/"],
+    [{ type: "ollama", baseUrl: ":99" }, "ollama", "http://127.0.0.1:99/"],
+  ])("in %j means %s at %s", (entry, api, href) => {
+    const connection = resolve("p", entry);
+
+    expect([connection.api, connection.baseUrl.href]).toEqual([api, href]);
+  });
+
+  test("of a known provider brings that provider's rules", () => {
+    expect(resolve("p", { type: "openai", baseUrl: "https://api.groq.com/openai/v1" }).type).toBe(
+      "groq",
+    );
+  });
+
+  test("under another name is not sent OpenAI's key", () => {
+    const entry = { type: "openai", baseUrl: "http://a.test/v1", apiKey: undefined };
+
+    expect(resolve("house", entry, { OPENAI_API_KEY: KEY }).apiKey).toBeUndefined();
+  });
+});
+
+describe("a proxy", () => {
+  test.each([
+    ["https://api.a.test", "", "http://proxy.test:1"],
+    ["http://api.a.test", "", undefined],
+    ["https://127.0.0.1:8", "", undefined],
+    ["https://api.a.test", "b.test, .a.test", undefined],
+    ["https://api.a.test", "a.test:443", undefined],
+    ["https://data.test", "a.test", "http://proxy.test:1"],
+    ["https://api.a.test", "*", undefined],
+  ])("for %s with NO_PROXY=%s is %s", (url, NO_PROXY, proxy) => {
+    expect(proxyFor(new URL(url), { HTTPS_PROXY: "proxy.test:1", NO_PROXY })).toBe(proxy);
+  });
+
+  test("carries the request", async () => {
+    const endpoint = await chatEndpoint();
+    const asked = [];
+    const proxy = createServer().on("connect", (request, socket) => {
+      asked.push(request.url);
+      const onward = connectSocket(new URL(endpoint.url).port, "127.0.0.1");
+      socket.write("HTTP/1.1 200 OK\r\n\r\n");
+      pipeline(socket, onward, socket, () => {});
+    });
+    const env = { http_proxy: await listen(proxy), OPENAI_BASE_URL: "http://model.test/v1" };
+    const { ask } = asker(await openModels({ env }).get("openai/m"));
+
+    expect(textOf(await ask())).toBe("ok");
+    expect(asked).toEqual(["model.test:80"]);
+  });
+});
