@@ -1,6 +1,6 @@
 // Ollama's native API, the only one through which its context window can be set.
 import type { IncomingMessage } from "node:http";
-import { type JsonObject, parseJson } from "../../core/json.js";
+import { type JsonObject, maskExactNumbers, parseJson } from "../../core/json.js";
 import type { AssistantPart } from "../../core/messages.js";
 import { type Connection, headersOf, routeOf } from "../connection.js";
 import { cutShort } from "../errors.js";
@@ -55,7 +55,7 @@ function toMessages(turn: Turn): JsonObject[] {
     .filter((part) => part.type === "tool-call")
     .map(({ id, name, arguments: args }) => ({
       id,
-      function: { name, arguments: parseJson(args) },
+      function: { name, arguments: maskExactNumbers(parseJson(args)) },
     }));
   const message = {
     role: turn.role,

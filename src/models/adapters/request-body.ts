@@ -1,5 +1,4 @@
-import type { JsonObject } from "../../core/json.js";
-import { stringifyJson } from "../../core/json.js";
+import { type JsonObject, unmaskExactNumbers } from "../../core/json.js";
 import { memoize } from "../memo.js";
 import type { OfferedTool } from "../model.js";
 import type { Prompt, Turn } from "./adapter.js";
@@ -15,14 +14,17 @@ const serialiseTools = memoize((tools: readonly OfferedTool[]) =>
 
 /**
  * Returns a writer of `{ ...fields, messages, tools }`, the request of Chat Completions and of
- * Ollama. Each turn and each list of tools is serialised only once.
+ * Ollama. Each turn and each list of tools is serialised only once. `toMessages` masks any exact
+ * numbers that it returns.
  */
 export function bodyWriter(
   fields: JsonObject,
   toMessages: (turn: Turn) => JsonObject[],
 ): (prompt: Prompt) => string {
   const head = JSON.stringify(fields).slice(0, -1);
-  const serialiseTurn = memoize((turn: Turn) => stringifyJson(toMessages(turn)).slice(1, -1));
+  const serialiseTurn = memoize((turn: Turn) =>
+    unmaskExactNumbers(JSON.stringify(toMessages(turn))).slice(1, -1),
+  );
   return ({ system, turns, tools }) => {
     const messages = turns.map(serialiseTurn);
     if (system) messages.unshift(JSON.stringify({ role: "system", content: system }));

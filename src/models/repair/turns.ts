@@ -65,14 +65,13 @@ export function stepTurns(step: Step, withState: boolean, context: TurnContext):
 }
 
 function assistantParts(step: Step, withState: boolean, { toolset }: TurnContext): TurnPart[] {
-  const ids = new Map(step.calls.map(({ call, id }) => [call, id]));
   const convert = (part: AssistantPart): TurnPart => {
     if (part.type === "file") return noteFor(part, "you made it earlier");
     const providerData = withState ? part.providerData : undefined;
-    if (part.type !== "tool-call") return { ...part, providerData };
+    if (part.type !== "tool-call") return { type: part.type, text: part.text, providerData };
     return {
       type: "tool-call",
-      id: ids.get(part) ?? part.id,
+      id: step.calls.find(({ call }) => call === part)?.id ?? part.id,
       name: safeName(part.name),
       arguments: renameArguments(part.arguments, toolset.renames.get(part.name)?.toShown),
       providerData,
@@ -85,6 +84,7 @@ function assistantParts(step: Step, withState: boolean, { toolset }: TurnContext
 /** Drops blank text, and reasoning that led to nothing. */
 function tidy(parts: TurnPart[]): TurnPart[] {
   const isBlank = (part: TurnPart): boolean => part.type === "text" && !part.text.trim();
+  if (parts.at(-1)?.type !== "reasoning" && !parts.some(isBlank)) return parts;
   const end = parts.findLastIndex((part) => part.type !== "reasoning" && !isBlank(part));
   return parts.slice(0, end + 1).flatMap((part, at) => {
     if (!isBlank(part)) return [part];
