@@ -1,9 +1,10 @@
 // Writes schema.json, or the file named, from the shapes that check every config. The
 // descriptions are the doc comments of the interfaces that those shapes stand for.
-import { readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 
-const sources = ["config.ts", "settings.ts"]
+const sources = readdirSync("src/config", { recursive: true })
+  .filter((name) => name.endsWith(".ts"))
   .map((name) => readFileSync(`src/config/${name}`, "utf8"))
   .join("\n");
 
@@ -31,9 +32,14 @@ function describe(schema, interfaceName) {
 const schema = await loadSchema();
 const { properties } = schema;
 describe(schema, "Config");
+describe(schema, "BuiltinsConfig");
+describe(properties.auth, "AuthConfig");
 describe(properties.providers.additionalProperties, "ProviderConfig");
 describe(properties.models.additionalProperties, "ModelOptions");
-describe(properties.mcpServers.additionalProperties, "ServerConfig");
+const server = properties.mcpServers.additionalProperties;
+for (const name of ["ServerConfig", "OpenApiConfig", "GrpcConfig"]) describe(server, name);
+describe(server.properties.sandbox, "SandboxConfig");
+describe(server.properties.oauth.anyOf[0], "OAuthConfig");
 describe(properties.limits, "Limits");
 describe(properties.limits, "LimitsConfig");
 

@@ -5,8 +5,14 @@ import type { ToolInfo } from "./catalog/tool.js";
 import type { ModelChoice } from "./config/settings.js";
 import type { JsonObject } from "./core/json.js";
 import type { ContentPart, ThreadMessage } from "./core/messages.js";
-import type { Answer, Question } from "./core/questions.js";
-import type { CallToolResult, Progress } from "./core/source.js";
+import type { Answer, Question, QuestionRequest } from "./core/questions.js";
+import type {
+  CallToolResult,
+  GetPromptResult,
+  Listings,
+  Progress,
+  ReadResourceResult,
+} from "./core/source.js";
 import type { Thread } from "./store/threads.js";
 
 export interface Host extends AsyncDisposable {
@@ -18,12 +24,18 @@ export interface Host extends AsyncDisposable {
   tools(options?: ToolsOptions): Promise<ToolInfo[]>;
   /** Calls one tool with no model. Rejects if there is none by that name, or on abort. */
   callTool(name: string, args?: JsonObject, options?: CallOptions): Promise<CallToolResult>;
+  /** The results in the order of the calls. One that fails, even by its name, is an error result. */
+  callTools(calls: readonly ToolCall[], options?: BatchOptions): Promise<CallToolResult[]>;
+  readonly prompts: Prompts;
+  readonly resources: Resources;
+  /** Tells every server which folders to work in, in place of the config's `roots`. */
+  setRoots(folders: readonly string[]): void;
   /** Each server's state at this moment. */
   servers(): ServerStatus[];
   /** Those that wait for an answer, whichever process asked them, oldest first. */
   questions(): Promise<Question[]>;
-  /** Returns the turn that goes on with this answer. */
-  answer(questionId: string, answer: Answer): Promise<Turn>;
+  /** Returns the turn that goes on with this answer. Rejects one that does not fit its question. */
+  answer(id: string, answer: Answer, options?: Pick<QueryOptions, "attended">): Promise<Turn>;
   /** Stops every server. Running turns are interrupted, and stay stored to be resumed. */
   close(): Promise<void>;
 }
@@ -46,8 +58,8 @@ export interface QueryOptions {
   /** Aborts the turn. */
   signal?: AbortSignal;
   /**
-   * You answer each `question` event with `host.answer()` while the turn holds on. Without it a
-   * question ends the turn as `waiting`, until it is answered.
+   * You answer each `question` event with `host.answer()` while the turn holds on. Without it an
+   * approval ends the turn as `waiting` until it is answered, and a server's question is cancelled.
    */
   attended?: boolean;
   /** Ask before any tool that has no rule and does not say that it is read-only. */
@@ -63,4 +75,52 @@ export interface ToolsOptions {
 export interface CallOptions {
   signal?: AbortSignal;
   onProgress?(progress: Progress): void;
+  /** Answers what a rule or the server asks. Without it, every question is cancelled. */
+  onQuestion?(request: QuestionRequest, withdrawn: AbortSignal): Answer | Promise<Answer>;
+}
+
+export interface ToolCall {
+  name: string;
+  arguments?: JsonObject;
+}
+
+export interface BatchOptions extends CallOptions {
+  /** How many calls run at once. Default 8. */
+  concurrency?: number;
+}
+
+export type OfServer<Entry> = Entry & { server: string };
+
+export interface ListOptions extends CallOptions {
+  /** Only this server's. */
+  server?: string;
+}
+
+/** An argument that is being typed. */
+export interface Completion {
+  argument: string;
+  value: string;
+  /** The arguments that are filled in already. */
+  known?: Record<string, string>;
+}
+
+export interface Prompts {
+  list(options?: ListOptions): Promise<OfServer<Listings["prompts"][number]>[]>;
+  get(
+    server: string,
+    name: string,
+    args?: Record<string, string>,
+    options?: CallOptions,
+  ): Promise<GetPromptResult>;
+  complete(server: string, name: string, completion: Completion): Promise<string[]>;
+}
+
+export interface Resources {
+  list(options?: ListOptions): Promise<OfServer<Listings["resources"][number]>[]>;
+  templates(options?: ListOptions): Promise<OfServer<Listings["resourceTemplates"][number]>[]>;
+  /** From a cache, for as long as the server's `ttlMs` or a subscription vouches for it. */
+  read(server: string, uri: string, options?: CallOptions): Promise<ReadResourceResult>;
+  /** Returns the function that unsubscribes. The subscription survives a reconnection. */
+  subscribe(server: string, uri: string, onUpdate: (uri: string) => void): Promise<() => void>;
+  complete(server: string, uriTemplate: string, completion: Completion): Promise<string[]>;
 }

@@ -1,5 +1,5 @@
 import type { Runner } from "./agent/runner.js";
-import type { Turn } from "./agent/turn.js";
+import type { LiveTurn } from "./agent/turn.js";
 import type { Chat, QueryOptions } from "./api.js";
 import { MoorageError } from "./core/errors.js";
 import type { ContentPart, ThreadMessage, UserMessage } from "./core/messages.js";
@@ -23,14 +23,14 @@ export class ThreadChat implements Chat {
     return this.#thread.id;
   }
 
-  query(prompt: string | ContentPart[], options: QueryOptions = {}): Turn {
+  query(prompt: string | ContentPart[], options: QueryOptions = {}): LiveTurn {
     const { model, systemPrompt, cautious, attended, signal } = options;
     const opening = { message: userMessage(prompt) };
     const stored = { model: typeof model === "string" ? model : undefined, systemPrompt, cautious };
     return abortOn(signal, this.#runner.start(this.#thread, opening, stored, { attended, model }));
   }
 
-  async resume({ attended, signal }: QueryOptions = {}): Promise<Turn | undefined> {
+  async resume({ attended, signal }: QueryOptions = {}): Promise<LiveTurn | undefined> {
     const turn = await this.#runner.resume(this.#thread, { attended });
     return turn && abortOn(signal, turn);
   }
@@ -45,7 +45,7 @@ export class ThreadChat implements Chat {
   }
 }
 
-function abortOn(signal: AbortSignal | undefined, turn: Turn): Turn {
+function abortOn(signal: AbortSignal | undefined, turn: LiveTurn): LiveTurn {
   const abort = (): void => turn.abort();
   if (signal?.aborted) abort();
   signal?.addEventListener("abort", abort);
@@ -54,7 +54,7 @@ function abortOn(signal: AbortSignal | undefined, turn: Turn): Turn {
 }
 
 /** Checked before it is stored, since a malformed message would spoil the thread for good. */
-function userMessage(prompt: string | ContentPart[]): UserMessage {
+export function userMessage(prompt: string | ContentPart[]): UserMessage {
   const content: ContentPart[] =
     typeof prompt === "string" ? [{ type: "text", text: prompt }] : prompt;
   if (!Array.isArray(content) || !content.every(isContentPart)) {

@@ -1,55 +1,53 @@
-import { randomBytes } from "node:crypto";
-import type { Services } from "./agent/context.js";
-import { Runner } from "./agent/runner.js";
-import type { Turn } from "./agent/turn.js";
-import type { CallOptions, Chat, Host, ToolsOptions } from "./api.js";
-import { type Caller, callTool } from "./catalog/call.js";
-import { Catalog } from "./catalog/catalog.js";
+import { randomBytes, randomUUID } from "node:crypto";
+import { resolve } from "node:path";
+import pLimit from "p-limit";
+import { checkAnswer } from "./agent/answers.js";
+import { callerOf } from "./agent/caller.js";
+import type { LiveTurn } from "./agent/turn.js";
+import type { BatchOptions, CallOptions, Host, ToolCall, ToolsOptions } from "./api.js";
+import { callTool } from "./catalog/call.js";
+import type { Caller } from "./catalog/caller.js";
+import { errorResult } from "./catalog/results.js";
 import type { ServerStatus } from "./catalog/server.js";
 import { describeTool, type ToolInfo } from "./catalog/tool.js";
 import { ThreadChat } from "./chat.js";
-import type { Settings } from "./config/settings.js";
 import { MoorageError } from "./core/errors.js";
 import { isObject, type JsonObject } from "./core/json.js";
-import { type Answer, checkAnswer, type Question } from "./core/questions.js";
+import type { Answer, Ask, Question } from "./core/questions.js";
 import type { CallToolResult } from "./core/source.js";
-import { Models } from "./models/models.js";
-import { Store } from "./store/store.js";
-import { DEFAULT_USER, type Thread } from "./store/threads.js";
+import { DEFAULT_USER } from "./core/users.js";
+import { abortable } from "./core/waiting.js";
+import { HostPrompts, HostResources } from "./host-content.js";
+import type { Runtime } from "./runtime.js";
+import type { Thread } from "./store/threads.js";
 
-const NOBODY_TO_ASK: Answer = {
-  action: "deny",
-  reason: '"permissions.ask" in the config wants a person to approve it, and none could be asked.',
-};
+const BATCH_CONCURRENCY = 8;
 
-/** Joins the parts. The library shows it as a `Host`; the front ends may also use the parts. */
-export class Runtime implements Host, Services {
-  readonly settings: Settings;
-  readonly store: Store;
-  readonly models: Models;
-  readonly catalog: Catalog;
-  readonly runner: Runner;
-  #closed: Promise<void> | undefined;
+/** A runtime as one user sees it. It holds no state, so a service makes one for each request. */
+export class UserHost implements Host {
+  readonly runtime: Runtime;
+  readonly user: string;
+  readonly prompts: HostPrompts;
+  readonly resources: HostResources;
 
-  /** Starts nothing: each part opens at first use, and `catalog.start()` gets ahead of that. */
-  constructor(settings: Settings) {
-    this.settings = settings;
-    this.store = new Store(settings.database);
-    this.models = new Models(settings, settings.limits);
-    this.catalog = new Catalog(settings, (scope) => this.store.notes(scope));
-    this.runner = new Runner(this);
+  constructor(runtime: Runtime, user = DEFAULT_USER) {
+    this.runtime = runtime;
+    this.user = user;
+    const callerFor = (options: CallOptions): Caller => this.caller(options);
+    this.prompts = new HostPrompts(runtime, callerFor);
+    this.resources = new HostResources(runtime, callerFor);
   }
 
-  chat(id: string = randomBytes(5).toString("hex")): Chat {
-    return new ThreadChat({ user: DEFAULT_USER, id }, this.runner, this.store);
+  chat(id: string = randomBytes(5).toString("hex")): ThreadChat {
+    return new ThreadChat({ user: this.user, id }, this.runtime.runner, this.runtime.store);
   }
 
   threads(): Promise<Thread[]> {
-    return this.store.threads.list(DEFAULT_USER);
+    return this.runtime.store.threads.list(this.user);
   }
 
   async tools({ search, limit }: ToolsOptions = {}): Promise<ToolInfo[]> {
-    const index = await this.catalog.ready();
+    const index = await this.runtime.catalog.ready();
     const tools = search === undefined ? index.offered : await index.search(search);
     return tools.slice(0, limit).map(describeTool);
   }
@@ -57,48 +55,76 @@ export class Runtime implements Host, Services {
   async callTool(
     name: string,
     args: JsonObject = {},
-    options: CallOptions & Partial<Pick<Caller, "approve">> = {},
+    options: CallOptions = {},
   ): Promise<CallToolResult> {
     if (!isObject(args)) throw new MoorageError("usage", "A tool's arguments are a JSON object.");
-    const lookup = await this.catalog.find(name, options.signal);
+    const lookup = await this.runtime.catalog.find(name, options.signal);
     if ("problem" in lookup) throw new MoorageError("not_found", lookup.problem);
-    const caller: Caller = {
-      user: DEFAULT_USER,
-      signal: options.signal,
-      onProgress: options.onProgress,
-      approve: options.approve ?? (async () => NOBODY_TO_ASK),
-      record: (record, durable) => this.store.audit.record(record, durable),
-    };
-    return callTool(lookup.tool, args, caller, this.settings);
+    return callTool(lookup.tool, args, this.caller(options), this.runtime.settings);
+  }
+
+  callTools(calls: readonly ToolCall[], options: BatchOptions = {}): Promise<CallToolResult[]> {
+    const { concurrency = BATCH_CONCURRENCY } = options;
+    return pLimit(concurrency).map(calls, async (call) => {
+      options.signal?.throwIfAborted();
+      return this.callTool(call.name, call.arguments, options).catch(asErrorResult);
+    });
   }
 
   servers(): ServerStatus[] {
-    return this.catalog.servers.map(({ status }) => status);
+    return this.runtime.catalog.servers.map((server) => server.status({ user: this.user }));
+  }
+
+  setRoots(folders: readonly string[]): void {
+    this.runtime.catalog.setRoots(folders.map((folder) => resolve(folder)));
   }
 
   async questions(): Promise<Question[]> {
-    const asked = await this.store.questions.listOpen(DEFAULT_USER);
+    const asked = await this.runtime.store.questions.listOpen(this.user);
     return asked.map(({ question }) => question);
   }
 
-  async answer(questionId: string, answer: Answer): Promise<Turn> {
-    checkAnswer(answer);
-    return this.runner.answer(DEFAULT_USER, questionId, answer, {});
+  answer(questionId: string, answer: Answer, { attended = false } = {}): Promise<LiveTurn> {
+    return this.runtime.runner.answer(this.user, questionId, answer, { attended });
+  }
+
+  /** This user, making a request outside any turn. */
+  caller({ signal, onProgress, onQuestion }: CallOptions = {}): Caller {
+    return callerOf(this.runtime, {
+      user: this.user,
+      origin: randomUUID(),
+      signal,
+      onProgress,
+      ask: onQuestion && askThrough(onQuestion),
+      record: (record, durable) => this.runtime.store.audit.record(record, durable),
+    });
   }
 
   close(): Promise<void> {
-    this.#closed ??= this.#close();
-    return this.#closed;
+    return this.runtime.close();
   }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
   }
+}
 
-  async #close(): Promise<void> {
-    await this.runner.close();
-    await this.catalog.close();
-    this.models.close();
-    await this.store.close();
-  }
+function askThrough(onQuestion: NonNullable<CallOptions["onQuestion"]>): Ask {
+  return async (request, signal = new AbortController().signal) => {
+    try {
+      const answer = await abortable(Promise.resolve(onQuestion(request, signal)), signal);
+      return await checkAnswer(request, answer);
+    } catch (error) {
+      if (signal.aborted) return { action: "cancel" };
+      throw error;
+    }
+  };
+}
+
+/** In a batch, a call that is wrong in itself must not cost the others their results. */
+function asErrorResult(error: unknown): CallToolResult {
+  const isFaultOfCall =
+    error instanceof MoorageError && ["not_found", "usage"].includes(error.code);
+  if (isFaultOfCall) return errorResult(error.message);
+  throw error;
 }

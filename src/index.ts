@@ -1,24 +1,25 @@
 import type { Host } from "./api.js";
 import type { Config } from "./config/config.js";
 import { resolveConfig } from "./config/resolve.js";
-import { Runtime } from "./host.js";
+import { UserHost } from "./host.js";
+import { Runtime } from "./runtime.js";
 
 export type { EndEvent, TurnEvent } from "./agent/events.js";
 export type { Turn } from "./agent/turn.js";
 export type { CallOptions, Chat, Host, QueryOptions, ToolsOptions } from "./api.js";
 export type { ServerStatus } from "./catalog/server.js";
 export type { ToolInfo } from "./catalog/tool.js";
-export type { Config } from "./config/config.js";
+export type { Config, ServerConfig } from "./config/config.js";
 export { type ErrorCode, MoorageError } from "./core/errors.js";
 export type { ContentPart, ThreadMessage, Usage } from "./core/messages.js";
-export type { Answer, Question } from "./core/questions.js";
+export type { Answer, Question, QuestionRequest } from "./core/questions.js";
 export type { Thread } from "./store/threads.js";
 
 /** Returns at once, with the servers starting in the background. Throws on a faulty config. */
 export function createHost(config: Config = {}): Host {
   const settings = resolveConfig(config);
   for (const warning of settings.warnings) process.emitWarning(warning, "MoorageWarning");
-  const host = new Runtime(settings);
-  host.catalog.start();
-  return host;
+  const runtime = new Runtime(settings);
+  runtime.catalog.start();
+  return new UserHost(runtime);
 }

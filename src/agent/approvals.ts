@@ -1,59 +1,47 @@
-import { randomBytes } from "node:crypto";
-import { isDeepStrictEqual } from "node:util";
 import type { CatalogTool } from "../catalog/tool.js";
-import type { Answer, ApprovalRequest, Question } from "../core/questions.js";
+import { isObject } from "../core/json.js";
+import type { Answer, ApprovalRequest } from "../core/questions.js";
 import type { Store } from "../store/store.js";
-import { POLL_MS, type Run } from "./context.js";
-import { Stop } from "./stop.js";
+import type { Person } from "./context.js";
 
-/** Gets a person's word on a call: given before, or asked for now. It is asked only once. */
+/** A person's word on a call. "Always" is remembered until the server changes the tool. */
 export async function approve(
-  run: Run,
-  callId: string,
-  request: ApprovalRequest,
-  tool: CatalogTool,
+  { approvals }: Store,
+  person: Person,
+  asked: ApprovalRequest,
+  { server, definition }: CatalogTool,
+  within?: AbortSignal,
 ): Promise<Answer> {
-  const { store, turn } = run;
-  const asked = await store.questions.approvalOf(turn.id, callId);
-  if (!asked && (await isAlwaysAllowed(store, turn.thread.user, tool))) return { action: "allow" };
-
-  const answer =
-    asked?.answer ?? (await awaitAnswer(run, asked?.question ?? (await ask(run, callId, request))));
+  const approved = await approvals.approvedDefinition(person.user, server, definition.name);
+  const changes = approved && differences(approved, definition);
+  const request = changes?.length ? { ...asked, changes } : asked;
+  const answer = await answerTo(request, person, changes?.length === 0, within);
   if (answer.action === "allow" && answer.always) {
-    await store.approvals.remember(turn.thread.user, tool.server, tool.definition);
+    await approvals.remember(person.user, server, definition);
   }
   return answer;
 }
 
-/** A remembered approval lapses when the server changes the tool. */
-async function isAlwaysAllowed(
-  store: Store,
-  user: string,
-  { server, definition }: CatalogTool,
-): Promise<boolean> {
-  const approved = await store.approvals.approvedDefinition(user, server, definition.name);
-  return isDeepStrictEqual(approved, JSON.parse(JSON.stringify(definition)));
+async function answerTo(
+  request: ApprovalRequest,
+  { ask, askApproval, signal }: Person,
+  isAlwaysAllowed: boolean,
+  within?: AbortSignal,
+): Promise<Answer> {
+  // A step of another call cannot be resumed by itself, so its question cannot wait.
+  if (askApproval && !within) return askApproval(request, isAlwaysAllowed);
+  if (isAlwaysAllowed) return { action: "allow" };
+  return ask?.(request, within ?? signal) ?? { action: "cancel" };
 }
 
-async function ask(run: Run, callId: string, request: ApprovalRequest): Promise<Question> {
-  const question: Question = {
-    // Short, since people type it.
-    id: randomBytes(6).toString("hex"),
-    threadId: run.turn.thread.id,
-    callId,
-    createdAt: new Date().toISOString(),
-    ...request,
-  };
-  await run.journal.recordQuestion(question);
-  return question;
-}
-
-async function awaitAnswer(run: Run, question: Question): Promise<Answer> {
-  run.emit({ type: "question", question });
-  if (!run.attended) throw new Stop(run.overtaken ? "aborted" : "waiting");
-  for (;;) {
-    const answer = await run.store.questions.answerTo(question.id);
-    if (answer) return answer;
-    await run.changes.next(run.signal, POLL_MS);
+/** One line for each value that differs, by its path. */
+function differences(before: unknown, after: unknown, path = ""): string[] {
+  if (isObject(before) && isObject(after)) {
+    const keys = new Set([...Object.keys(before), ...Object.keys(after)]);
+    return [...keys].flatMap((key) =>
+      differences(before[key], after[key], path ? `${path}.${key}` : key),
+    );
   }
+  const [was, is] = [before, after].map((value) => JSON.stringify(value) ?? "absent");
+  return was === is ? [] : [`${path}: was ${was}, is ${is}`];
 }

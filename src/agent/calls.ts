@@ -1,14 +1,16 @@
-import { type Caller, callTool } from "../catalog/call.js";
-import type { Lookup } from "../catalog/catalog.js";
+import { callTool } from "../catalog/call.js";
+import type { Caller } from "../catalog/caller.js";
+import type { Lookup } from "../catalog/lookup.js";
 import { errorResult } from "../catalog/results.js";
 import { type CatalogTool, isRepeatable } from "../catalog/tool.js";
 import { type JsonObject, stringifyJson } from "../core/json.js";
 import type { ToolCallPart } from "../core/messages.js";
 import type { CallToolResult } from "../core/source.js";
-import { approve } from "./approvals.js";
+import { callerOf } from "./caller.js";
 import type { Run } from "./context.js";
-import type { ToolResultEvent } from "./events.js";
+import type { ToolCallEvent } from "./events.js";
 import { toolMessage } from "./long-results.js";
+import { askApproval, askMeanwhile } from "./questions.js";
 import { resolveCall } from "./resolve.js";
 import { Stop } from "./stop.js";
 
@@ -17,81 +19,107 @@ const OUTCOME_UNKNOWN =
   "It was not run again. Check before you repeat it.";
 const NEVER_RAN = "The call was not run, because the turn was interrupted.";
 
-type CallIdentity = Pick<ToolResultEvent, "id" | "name" | "server" | "tool">;
-
 /** Runs calls side by side, storing each result as it comes. None is still running on return. */
 export async function runCalls(run: Run, calls: readonly ToolCallPart[]): Promise<void> {
-  const outcomes = await Promise.allSettled(calls.map((call) => runCall(run, call)));
+  const outcomes = await Promise.allSettled(calls.map((call) => new TurnCall(run, call).run()));
   const reasons = outcomes.flatMap((each) => (each.status === "rejected" ? [each.reason] : []));
   if (reasons.length > 0) throw reasons.find((reason) => !(reason instanceof Stop)) ?? reasons[0];
 }
 
 /** Gives calls that will never run a result, without which no provider accepts the thread. */
 export async function abandonCalls(run: Run, calls: readonly ToolCallPart[]): Promise<void> {
-  for (const call of calls) {
-    const hasLeft = await run.store.audit.hasLeft(run.turn.id, call.id);
-    const identity = identify(call.id, call.name, run.catalog.index.get(call.name));
-    await finish(run, call, identity, errorResult(hasLeft ? OUTCOME_UNKNOWN : NEVER_RAN), 0);
-  }
+  for (const call of calls) await new TurnCall(run, call).abandon();
 }
 
-async function runCall(run: Run, call: ToolCallPart): Promise<void> {
-  const { name, args, ...lookup } = await resolveCall(run, call);
-  const identity = identify(call.id, name, "tool" in lookup ? lookup.tool : undefined);
-  run.emit({ type: "tool-call", ...identity, arguments: args });
-  const startedAt = performance.now();
-  const result = await resultOf(run, call.id, lookup, args);
-  await finish(run, call, identity, result, performance.now() - startedAt);
-}
+/** One call of a model, from its announcement to its stored result. */
+class TurnCall {
+  readonly #run: Run;
+  readonly #call: ToolCallPart;
+  #name: string;
+  #tool: CatalogTool | undefined;
+  #editedArguments: JsonObject | undefined;
+  /** Of the call itself, without the wait for an approval. */
+  #durationMs = 0;
 
-async function resultOf(
-  run: Run,
-  callId: string,
-  lookup: Lookup,
-  args: JsonObject,
-): Promise<CallToolResult> {
-  const mayRepeat = "tool" in lookup && isRepeatable(lookup.tool);
-  if (!mayRepeat && (await run.store.audit.hasLeft(run.turn.id, callId))) {
-    return errorResult(OUTCOME_UNKNOWN);
+  constructor(run: Run, call: ToolCallPart) {
+    this.#run = run;
+    this.#call = call;
+    this.#name = call.name;
   }
-  if ("problem" in lookup) return errorResult(lookup.problem);
 
-  let edited: JsonObject | undefined;
-  const caller: Caller = {
-    user: run.turn.thread.user,
-    cautious: run.turn.options.cautious,
-    signal: run.signal,
-    onProgress: ({ progress, total, message }) =>
-      run.emit({ type: "progress", id: callId, progress, total, message }),
-    record: (record, durable) => run.journal.recordCall(callId, record, durable),
-    async approve(request, tool) {
-      const answer = await approve(run, callId, request, tool);
-      if (answer.action === "allow") edited = answer.arguments;
-      return answer;
-    },
-  };
-  const result = await callTool(lookup.tool, args, caller, run.settings);
-  return edited ? withEditNote(result, edited) : result;
+  async run(): Promise<void> {
+    const caller = this.#caller();
+    const { name, args, ...lookup } = await resolveCall(this.#run, caller, this.#call);
+    this.#name = name;
+    this.#tool = "tool" in lookup ? lookup.tool : undefined;
+    this.#run.emit({ type: "tool-call", ...this.#identity, arguments: args });
+    const result = await this.#resultOf(lookup, args, caller);
+    await this.#finish(
+      this.#editedArguments ? withEditNote(result, this.#editedArguments) : result,
+    );
+  }
+
+  async abandon(): Promise<void> {
+    this.#tool = this.#run.services.catalog.index.get(this.#name);
+    await this.#finish(errorResult((await this.#hasLeft()) ? OUTCOME_UNKNOWN : NEVER_RAN));
+  }
+
+  async #resultOf(lookup: Lookup, args: JsonObject, caller: Caller): Promise<CallToolResult> {
+    const mayRepeat = "tool" in lookup && isRepeatable(lookup.tool);
+    if (!mayRepeat && (await this.#hasLeft())) return errorResult(OUTCOME_UNKNOWN);
+    if ("problem" in lookup) return errorResult(lookup.problem);
+    return callTool(lookup.tool, args, caller, this.#run.services.settings);
+  }
+
+  #caller(): Caller {
+    const run = this.#run;
+    const { id } = this.#call;
+    const { thread, options } = run.turn;
+    return callerOf(run.services, {
+      user: thread.user,
+      session: thread.id,
+      origin: run.turn.id,
+      cautious: options.cautious,
+      model: run.model ?? options.model,
+      signal: run.signal,
+      onProgress: ({ progress, total, message }) =>
+        run.emit({ type: "progress", id, progress, total, message }),
+      onNotice: (message) => run.emit({ type: "notice", message }),
+      ask: run.attended ? (request, signal) => askMeanwhile(run, id, request, signal) : undefined,
+      askApproval: async (request, isAlwaysAllowed) => {
+        const answer = await askApproval(run, id, request, isAlwaysAllowed);
+        if (answer.action === "allow") this.#editedArguments = answer.arguments;
+        return answer;
+      },
+      record: (record, durable) => {
+        this.#durationMs = Math.round(record.durationMs ?? 0);
+        return run.journal.recordCall(id, record, durable);
+      },
+    });
+  }
+
+  #hasLeft(): Promise<boolean> {
+    return this.#run.services.store.audit.hasLeft(this.#run.turn.id, this.#call.id);
+  }
+
+  async #finish(result: CallToolResult): Promise<void> {
+    const { journal, services, emit } = this.#run;
+    const { server, tool } = this.#identity;
+    const message = toolMessage(this.#call, result, services.settings.limits.resultCharacters);
+    await journal.append({ ...message, server, tool }, result);
+    emit({ type: "tool-result", ...this.#identity, result, durationMs: this.#durationMs });
+  }
+
+  get #identity(): Pick<ToolCallEvent, "id" | "name" | "server" | "tool"> {
+    const { id } = this.#call;
+    if (!this.#tool) return { id, name: this.#name };
+    const { name, server, definition } = this.#tool;
+    return { id, name, server, tool: definition.name };
+  }
 }
 
 /** The model would otherwise believe that its own arguments were used. */
 function withEditNote(result: CallToolResult, args: JsonObject): CallToolResult {
   const text = `[The user changed the arguments to ${stringifyJson(args)}]`;
   return { ...result, content: [{ type: "text", text }, ...result.content] };
-}
-
-async function finish(
-  run: Run,
-  call: ToolCallPart,
-  identity: CallIdentity,
-  result: CallToolResult,
-  durationMs: number,
-): Promise<void> {
-  await run.journal.append(toolMessage(call, result, run.settings.limits.resultCharacters), result);
-  run.emit({ type: "tool-result", ...identity, result, durationMs: Math.round(durationMs) });
-}
-
-function identify(id: string, name: string, tool?: CatalogTool): CallIdentity {
-  if (!tool) return { id, name };
-  return { id, name: tool.name, server: tool.server, tool: tool.definition.name };
 }

@@ -1,6 +1,9 @@
+import type { Caller } from "../catalog/caller.js";
 import type { Catalog } from "../catalog/catalog.js";
+import type { SignIns } from "../catalog/sign-ins.js";
 import type { ModelChoice, Settings } from "../config/settings.js";
 import type { ThreadMessage } from "../core/messages.js";
+import type { Answer, ApprovalRequest, Ask } from "../core/questions.js";
 import type { Bell } from "../core/waiting.js";
 import type { Models } from "../models/models.js";
 import type { Journal } from "../store/journal.js";
@@ -8,12 +11,25 @@ import type { Store } from "../store/store.js";
 import type { TurnRecord } from "../store/turns.js";
 import type { TurnEvent } from "./events.js";
 
-/** The parts of a host that turns run on. */
+/** The parts of a host that turns run on. A reload replaces `settings` and `models`. */
 export interface Services {
   readonly settings: Settings;
   readonly models: Models;
   readonly catalog: Catalog;
   readonly store: Store;
+  readonly signIns: SignIns;
+}
+
+/** Whoever is behind a request: the person in a turn, or one who calls a tool themselves. */
+export interface Person extends Omit<Caller, "approve" | "requesterFor" | "signIn"> {
+  /** Absent when nobody is there. */
+  ask?: Ask;
+  /** In place of `ask`, for an approval that can outlast the process. */
+  askApproval?(request: ApprovalRequest, isAlwaysAllowed: boolean): Promise<Answer>;
+  /** Tells them of what a server asked in vain. */
+  onNotice?(message: string): void;
+  /** What samples for a server that prefers no other. */
+  model?: ModelChoice;
 }
 
 /** What holds for one run of a turn, and is not stored with it. */
@@ -27,11 +43,12 @@ export interface RunOptions {
 }
 
 /** One run of a turn: from its start, or from wherever the store says that it stopped. */
-export interface Run extends Services, RunOptions {
+export interface Run extends RunOptions {
+  readonly services: Services;
   readonly turn: TurnRecord;
   readonly journal: Journal;
   readonly signal: AbortSignal;
-  /** Rings when this process answers a question or lets go of a turn. */
+  /** Rings when this process answers a question, or takes up or lets go of a turn. */
   readonly changes: Bell;
   emit(event: TurnEvent): void;
 }

@@ -1,7 +1,7 @@
 import type { ErrorCode } from "../core/errors.js";
 import type { JsonObject } from "../core/json.js";
 import type { Usage } from "../core/messages.js";
-import type { Question } from "../core/questions.js";
+import type { Answer, Question } from "../core/questions.js";
 import type { CallToolResult } from "../core/source.js";
 import type { ModelEvent } from "../models/model.js";
 
@@ -14,6 +14,8 @@ export type TurnEvent =
   | { type: "progress"; id: string; progress: number; total?: number; message?: string }
   | ToolResultEvent
   | { type: "question"; question: Question }
+  /** A question is closed, whoever answered or withdrew it. */
+  | { type: "answer"; questionId: string; action: Answer["action"] }
   /** Something that a person should know, and that does not stop the turn. */
   | { type: "notice"; message: string; server?: string }
   | { type: "error"; code: ErrorCode; message: string }

@@ -60,7 +60,7 @@ export class Execution {
     const turn = await this.#waitInQueue();
     if (!turn) return this.#endingElsewhere();
     this.#run = {
-      ...this.#services,
+      services: this.#services,
       ...this.options,
       turn,
       journal: await store.openJournal(turn, this.#lease),
@@ -118,6 +118,10 @@ export class Execution {
   /** Stores how the run ended. After a failure of the store, the turn stays open to be resumed. */
   async #settle({ reason, error }: Ending): Promise<void> {
     if (this.#lease === "" || error?.code === "store") return;
+    if (this.turn.options.isPassing) {
+      await this.#services.store.threads.delete(this.turn.thread);
+      return;
+    }
     const status = reason === "interrupted" ? "open" : reason;
     if (this.#run && hasEnded(status)) {
       const messages = messagesOfTurn(this.#run.journal.messages, this.turn.id);

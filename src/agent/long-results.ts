@@ -53,7 +53,7 @@ export function hasCutResult(messages: readonly Message[]): boolean {
   return messages.some((message) => message.role === "tool" && message.isCut);
 }
 
-export function resultReader({ store, turn, settings }: Run): CatalogTool {
+export function resultReader({ services: { store, settings }, turn }: Run): CatalogTool {
   return ownTool(READ_RESULT, async (request: PageRequest) => {
     const result = await store.messages.resultOf(turn.thread, request.id);
     if (!result) return errorResult(`This thread has no result with the id "${request.id}".`);

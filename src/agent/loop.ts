@@ -10,16 +10,19 @@ import { askModel } from "./step.js";
  * same loop starts a turn and resumes one.
  */
 export async function runLoop(run: Run): Promise<void> {
+  const { callerTools = [] } = run.turn.options;
   for (;;) {
     const messages = messagesOfTurn(run.journal.messages, run.turn.id);
     const calls = openCalls(messages);
     if (calls.length === 0 && messages.at(-1)?.role === "assistant") return;
+    // The caller runs its own tools, and brings their results to its next turn.
+    if (calls.some(({ name }) => callerTools.some((tool) => tool.name === name))) return;
 
     run.signal.throwIfAborted();
     if (calls.length > 0) {
       await runCalls(run, calls);
     } else {
-      checkLimits(messages, run.settings.limits);
+      checkLimits(messages, run.services.settings.limits);
       await askModel(run);
     }
   }

@@ -1,55 +1,88 @@
-import type { CatalogTool } from "../catalog/tool.js";
+// What a model is told of the catalog: tools, and the instructions of their servers.
+import type { Catalog } from "../catalog/catalog.js";
+import { offers } from "../catalog/content.js";
+import type { Server } from "../catalog/server.js";
 import type { ToolIndex } from "../catalog/tool-index.js";
-import type { Limits } from "../config/settings.js";
-import type { Message } from "../core/messages.js";
+import { sliceWhole } from "../core/text.js";
 import type { Model, OfferedTool } from "../models/model.js";
+import type { Run } from "./context.js";
 import { hasCutResult, READ_RESULT } from "./long-results.js";
+import { describeResourceTools } from "./resources.js";
 import { CALL_TOOL, describeSearch } from "./tool-search.js";
 
 const CHARACTERS_PER_TOKEN = 4;
 /** The share of a model's context that tool definitions may fill. */
 const CONTEXT_SHARE = 0.1;
+const LONGEST_INSTRUCTIONS = 8000;
 
-/** The ways to offer one index. Lists keep their identity, so that models convert each once. */
-class Offers {
-  readonly tokens: number;
-  readonly #all: readonly OfferedTool[];
-  readonly #search: readonly OfferedTool[];
-  readonly #withReader = new Map<readonly OfferedTool[], readonly OfferedTool[]>();
-
-  constructor(tools: readonly CatalogTool[]) {
-    this.#all = tools.map(({ name, definition: { description, inputSchema } }) => ({
-      name,
-      description,
-      inputSchema,
-    }));
-    this.#search = [describeSearch(tools), CALL_TOOL];
-    this.tokens = JSON.stringify(this.#all).length / CHARACTERS_PER_TOKEN;
-  }
-
-  get(bySearch: boolean, withReader: boolean): readonly OfferedTool[] {
-    const tools = bySearch ? this.#search : this.#all;
-    if (!withReader) return tools;
-    const extended = this.#withReader.get(tools) ?? [...tools, READ_RESULT];
-    this.#withReader.set(tools, extended);
-    return extended;
-  }
+export interface Offer {
+  tools: readonly OfferedTool[];
+  instructions: readonly string[];
 }
 
-const offersByIndex = new WeakMap<ToolIndex, Offers>();
+/** The two ways to offer one index. Lists keep their identity, so that models convert each once. */
+interface Offers {
+  whole: Offer;
+  /** Of the whole. */
+  tokens: number;
+  bySearch: Offer;
+}
 
-/** The catalog's tools, or search in their place when they are too many for the model. */
-export function offerTools(
-  index: ToolIndex,
-  messages: readonly Message[],
-  model: Model,
-  limits: Limits,
-): readonly OfferedTool[] {
-  const offers = offersByIndex.get(index) ?? new Offers(index.offered);
-  offersByIndex.set(index, offers);
-  const withReader = hasCutResult(messages);
-  const isTooMany = index.offered.length + Number(withReader) > limits.offeredTools;
-  const isTooLong =
-    offers.tokens > (model.contextWindow ?? Number.POSITIVE_INFINITY) * CONTEXT_SHARE;
-  return offers.get(isTooMany || isTooLong, withReader);
+const NOTHING: Offer = { tools: [], instructions: [] };
+const offersByIndex = new WeakMap<ToolIndex, Offers>();
+const withReader = new WeakMap<readonly OfferedTool[], readonly OfferedTool[]>();
+
+/** The whole catalog, or search in its place when it is too much for the model. */
+export function offerOf({ services, turn, journal }: Run, index: ToolIndex, model: Model): Offer {
+  const { callerTools = [], withoutTools } = turn.options;
+  if (withoutTools) return NOTHING;
+  const { whole, tokens, bySearch } = offersByIndex.get(index) ?? offersOf(index, services.catalog);
+  const needsReader = hasCutResult(journal.messages);
+
+  const count = whole.tools.length + callerTools.length + Number(needsReader);
+  const room = (model.contextWindow ?? Number.POSITIVE_INFINITY) * CONTEXT_SHARE;
+  const offer = count > services.settings.limits.offeredTools || tokens > room ? bySearch : whole;
+  const tools = needsReader ? addReader(offer.tools) : offer.tools;
+  if (callerTools.length === 0) return { ...offer, tools };
+  const isShadowed = ({ name }: OfferedTool): boolean => callerTools.some((t) => t.name === name);
+  return { ...offer, tools: [...callerTools, ...tools.filter((tool) => !isShadowed(tool))] };
+}
+
+function offersOf(index: ToolIndex, { servers }: Catalog): Offers {
+  const catalogTools = index.offered.map(({ name, definition: { description, inputSchema } }) => ({
+    name,
+    description,
+    inputSchema,
+  }));
+  const withResources = servers.filter((server) => offers(server, "resources"));
+  const resourceTools = describeResourceTools(withResources.map(({ name }) => name));
+  const inUse = servers.filter(({ name }) => index.offered.some(({ server }) => server === name));
+  // With search, only Moorage's own instructions stay: those of all servers would be too long.
+  const own = inUse.filter(({ settings }) => settings.kind === "builtin");
+  const result: Offers = {
+    whole: {
+      tools: [...catalogTools, ...resourceTools],
+      instructions: inUse.flatMap(instructionsOf),
+    },
+    tokens: JSON.stringify(catalogTools).length / CHARACTERS_PER_TOKEN,
+    bySearch: {
+      tools: [describeSearch(index.offered), CALL_TOOL, ...resourceTools],
+      instructions: own.flatMap(instructionsOf),
+    },
+  };
+  offersByIndex.set(index, result);
+  return result;
+}
+
+function instructionsOf({ name, info, settings }: Server): string[] {
+  const text = info?.instructions?.trim();
+  if (!text) return [];
+  if (settings.kind === "builtin") return [text];
+  return [`The server "${name}" says of its tools:\n${sliceWhole(text, 0, LONGEST_INSTRUCTIONS)}`];
+}
+
+function addReader(tools: readonly OfferedTool[]): readonly OfferedTool[] {
+  const extended = withReader.get(tools) ?? [...tools, READ_RESULT];
+  withReader.set(tools, extended);
+  return extended;
 }

@@ -1,5 +1,4 @@
 import type { CatalogTool } from "../catalog/tool.js";
-import type { JsonObject } from "../core/json.js";
 import type { CallToolResult, Tool } from "../core/source.js";
 import type { OfferedTool } from "../models/model.js";
 
@@ -11,7 +10,7 @@ const TIMEOUT_MS = 60_000;
  */
 export function ownTool<Arguments>(
   { name, description, inputSchema }: OfferedTool,
-  run: (args: Arguments) => Promise<CallToolResult>,
+  run: (args: Arguments, signal: AbortSignal) => Promise<CallToolResult>,
 ): CatalogTool {
   return {
     name,
@@ -23,6 +22,9 @@ export function ownTool<Arguments>(
       annotations: { readOnlyHint: true },
     },
     timeoutMs: TIMEOUT_MS,
-    connect: async () => (args: JsonObject) => run(args as Arguments),
+    connect:
+      async () =>
+      (args, { signal }) =>
+        run(args as Arguments, signal),
   };
 }

@@ -1,12 +1,18 @@
-import type { Lookup } from "../catalog/catalog.js";
+import type { Caller } from "../catalog/caller.js";
+import type { Lookup } from "../catalog/lookup.js";
 import { type JsonObject, parseJson } from "../core/json.js";
 import type { ToolCallPart } from "../core/messages.js";
 import type { Run } from "./context.js";
 import { READ_RESULT, resultReader } from "./long-results.js";
+import { resourceTool } from "./resources.js";
 import { CALL_TOOL, type Request, SEARCH_TOOLS, searchTools, unwrapCall } from "./tool-search.js";
 
 /** What a model's call means: the tool and its arguments, or why it cannot be made. */
-export async function resolveCall(run: Run, call: ToolCallPart): Promise<Request & Lookup> {
+export async function resolveCall(
+  run: Run,
+  caller: Caller,
+  call: ToolCallPart,
+): Promise<Request & Lookup> {
   const written = { name: call.name, args: parseJson(call.arguments) as JsonObject };
   if (call.problem) return { ...written, problem: call.problem };
 
@@ -14,11 +20,14 @@ export async function resolveCall(run: Run, call: ToolCallPart): Promise<Request
   if (!request) {
     return { ...written, problem: 'call_tool takes a "name", and an object as "arguments".' };
   }
-  return { ...request, ...(await lookUp(run, request.name)) };
+  return { ...request, ...(await lookUp(run, caller, request)) };
 }
 
-async function lookUp(run: Run, name: string): Promise<Lookup> {
-  if (name === SEARCH_TOOLS.name) return { tool: searchTools(run.catalog) };
+async function lookUp(run: Run, caller: Caller, { name, args }: Request): Promise<Lookup> {
+  const { catalog } = run.services;
+  if (run.turn.options.withoutTools) return { problem: "Tools are turned off." };
+  if (name === SEARCH_TOOLS.name) return { tool: searchTools(catalog) };
   if (name === READ_RESULT.name) return { tool: resultReader(run) };
-  return run.catalog.find(name, run.signal);
+  const tool = resourceTool(run.services, caller, name, args.server);
+  return tool ? { tool } : catalog.find(name, run.signal);
 }

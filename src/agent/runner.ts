@@ -4,6 +4,7 @@ import type { Answer } from "../core/questions.js";
 import { Bell } from "../core/waiting.js";
 import type { ThreadRef } from "../store/threads.js";
 import type { Opening, TurnOptions, TurnRecord } from "../store/turns.js";
+import { checkAnswer } from "./answers.js";
 import type { RunOptions, Services } from "./context.js";
 import { Execution, type Scheduler } from "./execution.js";
 import type { LiveTurn } from "./turn.js";
@@ -37,13 +38,49 @@ export class Runner implements Scheduler {
     const { questions, turns } = store;
     const asked = await questions.getOpen(user, id);
     const turn = asked && (await turns.get(asked.turnId));
-    if (!turn) throw noSuchQuestion(id);
+    if (!asked || !turn) throw noSuchQuestion(id);
+    const checked = await checkAnswer(asked.question, answer);
     const listener = this.#executionOf(turn.id);
     // If the turn could not go on here for want of a model, the question stays open.
     if (turn.status === "waiting") await models.get(turn.options.model);
-    if (!(await questions.answer(id, answer))) throw noSuchQuestion(id);
+    if (!(await questions.answer(id, checked))) throw noSuchQuestion(id);
     this.changes.ring();
     return listener?.options.attended ? listener.live : this.#launch(turn, run);
+  }
+
+  /** Goes on with every turn, of any user, whose process has ended. */
+  async resumeAbandoned(): Promise<void> {
+    const { turns, leases, threads } = this.#services.store;
+    for (const turn of await turns.open()) {
+      if (this.#executionOf(turn.id) || (await leases.isLive(turn.lease))) continue;
+      // Whoever asked for a passing turn can no longer be given its answer.
+      if (turn.options.isPassing) await threads.delete(turn.thread);
+      else if (!this.#isClosed) this.#launch(turn, {});
+    }
+  }
+
+  /** The thread's turns that run or are queued in this process, oldest first. */
+  running({ user, id }: ThreadRef): LiveTurn[] {
+    return [...this.#executions]
+      .filter(({ turn }) => turn.thread.user === user && turn.thread.id === id)
+      .map(({ live }) => live);
+  }
+
+  /** Ends the thread's turns that run here or wait for an answer. Resolves when they have. */
+  async abort(thread: ThreadRef): Promise<void> {
+    const queue = await this.#services.store.turns.queue(thread);
+    const waiting = queue.filter(
+      ({ id, status }) => status === "waiting" && !this.#executionOf(id),
+    );
+    for (const turn of waiting) this.#launch(turn, {});
+    const turns = this.running(thread);
+    for (const turn of turns) turn.abort();
+    await Promise.all(turns.map(({ ended }) => ended));
+  }
+
+  /** Resolves when the turns that are running now have ended. */
+  async drained(): Promise<void> {
+    await Promise.all([...this.#executions].map(({ live }) => live.ended));
   }
 
   overtake(turn: TurnRecord): LiveTurn {
@@ -53,9 +90,8 @@ export class Runner implements Scheduler {
   /** Interrupts what is running, which stays in the store to be resumed. */
   async close(): Promise<void> {
     this.#isClosed = true;
-    const turns = [...this.#executions].map(({ live }) => live);
-    for (const turn of turns) turn.interrupt();
-    await Promise.all(turns.map(({ ended }) => ended));
+    for (const { live } of this.#executions) live.interrupt();
+    await this.drained();
   }
 
   #executionOf(turnId: string): Execution | undefined {
@@ -68,6 +104,7 @@ export class Runner implements Scheduler {
     this.#executions.add(execution);
     execution.live.ended.then(() => this.#executions.delete(execution));
     execution.execute(isNew);
+    this.changes.ring();
     return execution.live;
   }
 }

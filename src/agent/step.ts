@@ -1,7 +1,10 @@
+import { problemOf } from "../catalog/server.js";
+import type { ToolIndex } from "../catalog/tool-index.js";
 import { type AssistantMessage, callsOf } from "../core/messages.js";
+import { abortable } from "../core/waiting.js";
 import type { Model, ModelEvent } from "../models/model.js";
 import type { Run } from "./context.js";
-import { offerTools } from "./offer.js";
+import { offerOf } from "./offer.js";
 import { Stop } from "./stop.js";
 
 const SHORT_ENDINGS: Partial<Record<AssistantMessage["finish"], string>> = {
@@ -11,18 +14,19 @@ const SHORT_ENDINGS: Partial<Record<AssistantMessage["finish"], string>> = {
 
 /** One model step: streams the reply as events, then stores it. */
 export async function askModel(run: Run): Promise<void> {
-  const { journal, signal, turn } = run;
-  const model = await run.models.get(run.model ?? turn.options.model);
-  const index = await run.catalog.ready(signal);
-  if (journal.messages.at(-1)?.role === "user") reportMissingServers(run);
+  const { services, journal, signal, turn } = run;
+  const { options } = turn;
+  const model = await services.models.get(run.model ?? options.model, options.modelOptions);
+  const { tools, instructions } = offerOf(run, await readyTools(run), model);
+  const system = [options.systemPrompt ?? services.settings.systemPrompt, ...instructions];
   const stream = new StreamedReply(model);
 
   let reply: AssistantMessage;
   try {
     reply = await model.generate({
-      system: turn.options.systemPrompt ?? run.settings.systemPrompt,
+      system: system.filter(Boolean).join("\n\n") || undefined,
       messages: journal.messages,
-      tools: offerTools(index, journal.messages, model, run.settings.limits),
+      tools,
       signal,
       onEvent(event) {
         stream.add(event);
@@ -44,10 +48,19 @@ export async function askModel(run: Run): Promise<void> {
     run.emit({ type: "notice", message: shortEnding });
 }
 
-function reportMissingServers(run: Run): void {
-  for (const { name, problem } of run.catalog.servers) {
-    if (problem) run.emit({ type: "notice", message: problem, server: name });
+/** At a turn's first step, the person is told whose tools are missing. */
+async function readyTools({ services, journal, signal, turn, emit }: Run): Promise<ToolIndex> {
+  const { catalog, signIns } = services;
+  const { user } = turn.thread;
+  const index = await catalog.ready(signal);
+  if (journal.messages.at(-1)?.role !== "user") return index;
+
+  await abortable(signIns.catchUp(catalog.servers, user), signal);
+  for (const server of catalog.servers) {
+    const message = problemOf(server.status({ user }));
+    if (message) emit({ type: "notice", message, server: server.name });
   }
+  return catalog.index;
 }
 
 /** What has arrived of a reply so far. */

@@ -28,8 +28,9 @@ const validators = new WeakMap<JsonObject, Promise<ValidateFunction | undefined>
 export async function checkArguments(
   schema: JsonObject,
   given: JsonObject,
+  { withFormats = false } = {},
 ): Promise<CheckedArguments> {
-  const validate = await validatorOf(schema);
+  const validate = await validatorOf(schema, withFormats);
   let args = given;
   let errors = errorsOf(validate, args);
   for (let round = 0; round < CONVERSION_ROUNDS && errors.some(isTypeError); round++) {
@@ -39,11 +40,14 @@ export async function checkArguments(
   return { args, problems: [...new Set(errors.map(describe))].slice(0, PROBLEMS_SHOWN) };
 }
 
-function validatorOf(schema: JsonObject): Promise<ValidateFunction | undefined> {
+function validatorOf(
+  schema: JsonObject,
+  withFormats: boolean,
+): Promise<ValidateFunction | undefined> {
   let validator = validators.get(schema);
   if (!validator) {
     validator = import("./validator.js")
-      .then(({ compileSchema }) => compileSchema(schema))
+      .then(({ compileSchema }) => compileSchema(schema, withFormats))
       .catch(() => undefined);
     validators.set(schema, validator);
   }

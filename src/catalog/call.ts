@@ -4,29 +4,21 @@ import type { Settings } from "../config/settings.js";
 import type { CallRecord } from "../core/audit.js";
 import { messageOf } from "../core/errors.js";
 import { isNestedDeeperThan, type JsonObject } from "../core/json.js";
-import type { Answer, ApprovalRequest } from "../core/questions.js";
-import type { CallToolResult, Progress } from "../core/source.js";
+import type { ApprovalRequest } from "../core/questions.js";
+import type { CallToolResult } from "../core/source.js";
 import { abortable } from "../core/waiting.js";
 import { checkArguments } from "./arguments.js";
-import { CallClock } from "./call-clock.js";
+import type { Caller } from "./caller.js";
+import { exchange, type NestedCall, signingIn } from "./exchange.js";
 import { verdictOn } from "./policy.js";
 import { redactSecrets } from "./redact.js";
 import { errorResult } from "./results.js";
 import { type CatalogTool, isRepeatable, type ToolRunner } from "./tool.js";
 
-/** Whoever makes a call: a model within its turn, or a person. */
-export interface Caller {
-  user: string;
-  /** With no rule for the tool, ask unless it says that it is read-only. */
-  cautious?: boolean;
-  signal?: AbortSignal;
-  onProgress?(progress: Progress): void;
-  approve(request: ApprovalRequest, tool: CatalogTool): Promise<Answer>;
-  /** Called before the call leaves, which it then never does unless this succeeds, and after. */
-  record(record: CallRecord, durable: boolean): Promise<void>;
-}
+const NO_ANSWER =
+  'It needs a person\'s approval, and none was given. "permissions.allow" lifts that.';
 
-type Rules = Pick<Settings, "permissions" | "limits">;
+export type Rules = Pick<Settings, "permissions" | "limits">;
 
 interface Permit {
   decision: CallRecord["decision"];
@@ -56,15 +48,22 @@ export async function callTool(
 
   let run: ToolRunner;
   try {
-    run = await abortable(tool.connect(), caller.signal);
+    run = await signingIn(tool.server, caller, () =>
+      abortable(tool.connect(caller), caller.signal),
+    );
   } catch (error) {
     return refuse(`Not run: the server "${tool.server}" is unavailable. ${messageOf(error)}`);
   }
 
   await caller.record(record, !isRepeatable(tool));
   const startedAt = performance.now();
-  const clock = new CallClock(tool.timeoutMs, rules.limits.callTotalMs, caller.signal);
-  const result = await execute(run, permit.args, clock, caller);
+  const result = await exchange(
+    tool,
+    caller,
+    rules.limits,
+    (context) => run(permit.args, context),
+    nestedCallsOf(tool, caller, rules),
+  ).catch((error: unknown) => (caller.signal?.aborted ? undefined : errorResult(messageOf(error))));
   const outcome = !result || result.isError ? "failed" : "succeeded";
   await caller.record({ ...record, outcome, durationMs: performance.now() - startedAt }, false);
   if (!result) throw caller.signal?.reason;
@@ -86,9 +85,10 @@ async function prepare(
   if (verdict === "allow" || checked.refusal) return { ...checked, decision: "allowed" };
 
   const answer = await caller.approve(approvalRequest(tool, checked.args), tool);
-  if (answer.action === "deny") {
-    const reason = answer.reason ? ` ${answer.reason}` : "";
-    return { ...checked, decision: "denied", refusal: `Not run: permission was denied.${reason}` };
+  if (answer.action !== "allow") {
+    const reason =
+      answer.action === "deny" ? `The user denied it. ${answer.reason ?? ""}` : NO_ANSWER;
+    return { ...checked, decision: "denied", refusal: `Not run. ${reason}`.trim() };
   }
   const approved = answer.arguments ? await check(tool, answer.arguments, rules) : checked;
   return { ...approved, decision: "approved" };
@@ -108,27 +108,14 @@ async function check(
   return { args, refusal: [`Invalid arguments for ${tool.name}:`, ...problems].join("\n- ") };
 }
 
-/** Undefined when the caller cancelled the call. */
-async function execute(
-  run: ToolRunner,
-  args: JsonObject,
-  clock: CallClock,
-  caller: Caller,
-): Promise<CallToolResult | undefined> {
-  const { signal } = clock;
-  const onProgress = (progress: Progress): void => {
-    clock.onProgress();
-    caller.onProgress?.(progress);
+/** The steps of a tool such as a workflow take this same path. */
+function nestedCallsOf(tool: CatalogTool, caller: Caller, rules: Rules): NestedCall | undefined {
+  const { sibling } = tool;
+  if (!sibling) return undefined;
+  return (definition, args, signal) => {
+    const approve: Caller["approve"] = (request, step) => caller.approve(request, step, signal);
+    return callTool(sibling(definition), args, { ...caller, signal, approve }, rules);
   };
-  try {
-    signal.throwIfAborted();
-    return await abortable(run(args, { signal, onProgress }), signal);
-  } catch (error) {
-    if (caller.signal?.aborted) return undefined;
-    return errorResult(messageOf(signal.aborted ? signal.reason : error));
-  } finally {
-    clock.stop();
-  }
 }
 
 function approvalRequest(tool: CatalogTool, args: JsonObject): ApprovalRequest {

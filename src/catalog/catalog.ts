@@ -1,143 +1,203 @@
+import { basename } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { pathToFileURL } from "node:url";
+import { isDeepStrictEqual } from "node:util";
 import type { ServerSettings, Settings } from "../config/settings.js";
 import { digest } from "../core/digest.js";
-import type { Notes, Tool } from "../core/source.js";
+import { MoorageError } from "../core/errors.js";
+import type { Notes, Root, Vault } from "../core/source.js";
 import { abortable, Bell } from "../core/waiting.js";
+import { type Lookup, lookUp } from "./lookup.js";
 import { ToolNames } from "./names.js";
-import { Server } from "./server.js";
-import type { CatalogTool } from "./tool.js";
+import { Server, type ServerEvent } from "./server.js";
+import { serverTool } from "./server-tool.js";
 import { ToolIndex } from "./tool-index.js";
 
 /** How long slow servers are waited for after the latest one became ready. */
 const STRAGGLER_WAIT_MS = 4000;
 
-export type Lookup = { tool: CatalogTool } | { problem: string };
+/** Where the catalog keeps what outlasts the process. */
+export interface CatalogStorage {
+  notes(scope: string): Notes;
+  vault(user: string, scope: string): Vault;
+}
+
+export type CatalogEvent = ServerEvent & { server: string };
 
 /** Every server of the config, and their tools under names that any model accepts. */
 export class Catalog {
-  readonly servers: readonly Server[];
-  readonly #settings: Settings;
-  readonly #names: ToolNames;
+  readonly #storage: CatalogStorage;
   readonly #changes = new Bell();
+  readonly #watchers = new Set<(event: CatalogEvent) => void>();
+  /** Servers that left the config, until their last calls end. */
+  readonly #leaving = new Set<Server>();
+  #settings: Settings;
+  #servers: readonly Server[] = [];
+  #names = new ToolNames([]);
+  #roots: Root[] = [];
   #index: ToolIndex | undefined;
   #waitUntil = Number.POSITIVE_INFINITY;
 
-  constructor(settings: Settings, notesFor: (scope: string) => Notes) {
+  constructor(settings: Settings, storage: CatalogStorage) {
+    this.#storage = storage;
     this.#settings = settings;
-    this.#names = new ToolNames(settings.servers.map(({ name }) => name));
-    this.servers = settings.servers.map((entry) => {
-      const server: Server = new Server(entry, {
-        limits: settings.limits,
-        notes: notesFor(identityOf(entry)),
-        onChange: () => this.#onChange(server),
-      });
-      return server;
-    });
+    this.setRoots(settings.roots);
+    this.update(settings);
+  }
+
+  /** In the order of the config. */
+  get servers(): readonly Server[] {
+    return this.#servers;
   }
 
   /** The tools that are known now. */
   get index(): ToolIndex {
     this.#index ??= new ToolIndex(
-      this.servers.flatMap((server) => server.tools.map((tool) => this.#entryOf(server, tool))),
+      this.#servers.flatMap((server) =>
+        server.tools.map((tool) => serverTool(server, tool, this.#names)),
+      ),
       this.#settings.permissions,
     );
     return this.#index;
   }
 
-  /** Starts the servers side by side, in the background. */
-  start(): void {
-    for (const server of this.servers) server.start();
+  server(name: string): Server {
+    const server = this.#servers.find((each) => each.name === name);
+    if (server) return server;
+    const known = this.#servers.map((each) => each.name).join(", ") || "none";
+    throw new MoorageError("not_found", `There is no server "${name}". The servers are: ${known}.`);
   }
 
-  /** The tools, once there is good reason to go on: a slow server does not hold up the rest. */
-  async ready(signal?: AbortSignal): Promise<ToolIndex> {
+  /** Starts the servers side by side, in the background. */
+  start(): void {
+    for (const server of this.#servers) server.start();
+  }
+
+  /**
+   * The tools, once there is good reason to go on: a slow server does not hold up the rest. Unless
+   * `fresh`, what a starting server offered in an earlier run will do.
+   */
+  async ready(signal?: AbortSignal, fresh = false): Promise<ToolIndex> {
     this.start();
-    while (this.servers.some(isStarting) && performance.now() < this.#waitUntil) {
+    const isAwaited = (server: Server): boolean => server.isPending && (fresh || !server.info);
+    while (this.#servers.some(isAwaited) && performance.now() < this.#waitUntil) {
       await this.#changes.next(signal, this.#waitUntil - performance.now());
     }
     await this.#refreshed(signal);
     return this.index;
   }
 
-  /** The tools, once every server is ready or has failed. */
-  async settled(signal?: AbortSignal): Promise<ToolIndex> {
-    await this.#settle(this.servers, signal);
-    return this.index;
-  }
-
   /** Starts and waits for no more servers than it takes to know. */
   async find(name: string, signal?: AbortSignal): Promise<Lookup> {
-    const known = this.index.get(name);
-    if (known) return { tool: known };
+    const owner = this.#servers.find((server) => server.name === this.#names.ownerOf(name));
+    const candidates = owner ? [owner] : this.#servers;
+    if (!this.index.get(name)) {
+      for (const server of candidates) server.start();
+      while (!this.index.get(name) && candidates.some(({ isPending }) => isPending)) {
+        await this.#changes.next(signal);
+      }
+      await this.#refreshed(signal);
+    }
+    return lookUp(name, this.index, owner);
+  }
 
-    const owner = this.servers.find((server) => server.name === this.#names.ownerOf(name));
-    await this.#settle(owner ? [owner] : this.servers, signal);
-    const exact = this.index.get(name);
-    const [tool, ...others] = exact ? [exact] : this.index.candidatesFor(name);
-    if (!tool) return { problem: await this.#whyMissing(name, owner) };
-    if (others.length === 0) return { tool };
-    return { problem: `"${name}" is ambiguous. Use one of: ${namesOf([tool, ...others])}.` };
+  /**
+   * Keeps the servers whose entries are unchanged. The others finish their calls and stop. It
+   * resolves when those that were idle have, since a successor may need the same port or file.
+   */
+  async update(settings: Settings): Promise<void> {
+    const earlier = this.#servers;
+    if (!isDeepStrictEqual(settings.roots, this.#settings.roots)) this.setRoots(settings.roots);
+    this.#settings = settings;
+    this.#names = new ToolNames(settings.servers.map(({ name }) => name));
+    this.#servers = settings.servers.map((entry) => {
+      const kept = earlier.find((server) => isSameSource(server.settings, entry));
+      if (kept) kept.settings = entry;
+      return kept ?? this.#createServer(entry);
+    });
+    const leaving = earlier.filter((server) => !this.#servers.includes(server));
+    const retirements = leaving.map((server) => this.#retire(server));
+    if (earlier.length > 0) this.#waitUntil = performance.now() + STRAGGLER_WAIT_MS;
+    for (const { name } of new Set([...earlier, ...this.#servers])) {
+      this.#onEvent({ type: "list", kind: "tools", server: name });
+    }
+    await Promise.all(retirements.filter((_, index) => !leaving[index]?.isBusy));
+  }
+
+  /** Takes absolute folders. */
+  setRoots(folders: readonly string[]): void {
+    this.#roots = folders.map((path) => ({ uri: pathToFileURL(path).href, name: basename(path) }));
+    for (const server of this.#servers) server.onRootsChanged();
+  }
+
+  /** Returns the function that stops watching. */
+  watch(listener: (event: CatalogEvent) => void): () => void {
+    this.#watchers.add(listener);
+    return () => this.#watchers.delete(listener);
   }
 
   async close(): Promise<void> {
-    await Promise.all(this.servers.map((server) => server.close()));
+    await Promise.all([...this.#servers, ...this.#leaving].map((server) => server.close()));
   }
 
-  async #settle(servers: readonly Server[], signal?: AbortSignal): Promise<void> {
-    for (const server of servers) server.start();
-    while (servers.some(isStarting)) await this.#changes.next(signal);
-    await this.#refreshed(signal);
+  #createServer(settings: ServerSettings): Server {
+    const { name } = settings;
+    const server: Server = new Server(settings, {
+      limits: this.#settings.limits,
+      notes: this.#storage.notes(notesScope(settings)),
+      vaultOf: (user) => this.#storage.vault(user, vaultScope(settings)),
+      roots: () => this.#roots,
+      onEvent: (event) => {
+        if (event.type !== "log") this.#extendWait(server);
+        this.#onEvent({ ...event, server: name });
+      },
+    });
+    return server;
+  }
+
+  async #retire(server: Server): Promise<void> {
+    this.#leaving.add(server);
+    await server.drained();
+    await server.close();
+    this.#leaving.delete(server);
   }
 
   /** Lets a change that a server has just announced show in the very next model step. */
   async #refreshed(signal?: AbortSignal): Promise<void> {
-    const pending = this.servers.flatMap((server) => server.refreshing ?? []);
+    const pending = this.#servers.flatMap((server) => server.refreshing);
     if (pending.length === 0) return;
     const patience = sleep(STRAGGLER_WAIT_MS, undefined, { ref: false });
     await abortable(Promise.race([Promise.all(pending), patience]), signal);
   }
 
-  async #whyMissing(name: string, owner: Server | undefined): Promise<string> {
-    const missing = `There is no tool named "${name}".`;
-    if (owner?.state === "disabled") return `${missing} The server "${owner.name}" is disabled.`;
-    if (owner?.problem) return `${missing} ${owner.problem}`;
-    const similar = await this.index.search(name, { limit: 3 });
-    return similar.length > 0 ? `${missing} Similar tools: ${namesOf(similar)}.` : missing;
-  }
-
-  #onChange(server: Server): void {
-    if (server.state === "ready" && performance.now() < this.#waitUntil) {
+  #extendWait(server: Server): void {
+    const hasJustAnswered = server.isPending && server.info && server.settings.kind !== "builtin";
+    if (hasJustAnswered && performance.now() < this.#waitUntil) {
       this.#waitUntil = performance.now() + STRAGGLER_WAIT_MS;
     }
-    this.#index = undefined;
-    this.#changes.ring();
   }
 
-  #entryOf(server: Server, definition: Tool): CatalogTool {
-    return {
-      name: this.#names.nameOf(server.name, definition.name),
-      server: server.name,
-      definition,
-      timeoutMs: server.settings.callTimeoutMs,
-      async connect() {
-        const source = await server.connect();
-        return (args, context) => source.callTool(definition, args, context);
-      },
-    };
+  #onEvent(event: CatalogEvent): void {
+    if (event.type === "list" && event.kind === "tools") this.#index = undefined;
+    if (event.type !== "log") this.#changes.ring();
+    for (const watcher of this.#watchers) watcher(event);
   }
 }
 
-function isStarting(server: Server): boolean {
-  return server.state === "starting";
-}
-
-function namesOf(tools: readonly CatalogTool[]): string {
-  return tools.map(({ name }) => name).join(", ");
+/** Choosing other tools of a server is no reason to restart it. */
+function isSameSource(one: ServerSettings, other: ServerSettings): boolean {
+  const filters = { includeTools: undefined, excludeTools: [] };
+  return isDeepStrictEqual({ ...one, ...filters }, { ...other, ...filters });
 }
 
 /** Notes follow the program or address, so those on an entry that was rewritten do not apply. */
-function identityOf(settings: ServerSettings): string {
+function notesScope(settings: ServerSettings): string {
   if (settings.kind !== "mcp") return digest([settings.name]);
   const { name, process, remote } = settings;
   return digest([name, process?.command, process?.args, process?.cwd, remote?.url]);
+}
+
+/** Secrets are bound to the address too, so that a name given to another cannot receive them. */
+function vaultScope(settings: ServerSettings): string {
+  return digest([settings.name, settings.kind === "mcp" ? settings.remote?.url : undefined]);
 }

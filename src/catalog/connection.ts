@@ -1,12 +1,21 @@
+import { setMaxListeners } from "node:events";
 import type { Limits, ServerSettings } from "../config/settings.js";
 import { MoorageError, messageOf } from "../core/errors.js";
-import type { Source, SourceContext, Tool } from "../core/source.js";
+import type { ListKind, Source, SourceContext, SourceInfo, Tool } from "../core/source.js";
 import { formatDuration } from "../core/text.js";
 import { startTimer } from "../core/waiting.js";
 import { openSource } from "./sources.js";
 
-export interface ConnectionHooks extends Pick<SourceContext, "log" | "warn" | "onLost" | "notes"> {
-  onTools(tools: Tool[]): void;
+/** What a server offers a model. */
+export interface Offer {
+  info: SourceInfo;
+  tools: Tool[];
+}
+
+export interface ConnectionHooks extends Omit<SourceContext, "signal"> {
+  limits: Limits;
+  /** Once the tools are listed, and after each change to them. */
+  onOffer(offer: Offer): void;
 }
 
 /** One life of a source, from opening to closing, with its list of tools kept current. */
@@ -19,15 +28,34 @@ export class Connection {
   #refreshing: Promise<void> | undefined;
   #isStale = false;
 
-  constructor(settings: ServerSettings, limits: Limits, hooks: ConnectionHooks) {
+  constructor(settings: ServerSettings, hooks: ConnectionHooks) {
     this.#settings = settings;
     this.#hooks = hooks;
-    this.opened = this.#withinDeadline((signal) => this.#open(limits, signal));
+    this.opened = this.withinDeadline((signal) => this.#open(signal));
   }
 
   /** Pending while the tools are listed again after a change. */
   get refreshing(): Promise<void> | undefined {
     return this.#refreshing;
+  }
+
+  /** For the requests of the host's own, which get as long as the server's start does. */
+  async withinDeadline<Result>(work: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
+    const controller = new AbortController();
+    const { signal } = controller;
+    const { startTimeoutMs } = this.#settings;
+    const timer = startTimer(() => controller.abort(timedOut(startTimeoutMs)), startTimeoutMs);
+    const stop = (): void => controller.abort(this.#closing.signal.reason);
+    this.#closing.signal.addEventListener("abort", stop);
+    try {
+      this.#closing.signal.throwIfAborted();
+      return await work(signal);
+    } catch (error) {
+      throw signal.aborted ? signal.reason : error;
+    } finally {
+      clearTimeout(timer);
+      this.#closing.signal.removeEventListener("abort", stop);
+    }
   }
 
   async close(): Promise<void> {
@@ -36,17 +64,12 @@ export class Connection {
     await source?.close();
   }
 
-  async #open(limits: Limits, signal: AbortSignal): Promise<Source> {
-    const { log, warn, onLost, notes } = this.#hooks;
-    const source = await openSource(this.#settings, limits, {
+  async #open(signal: AbortSignal): Promise<Source> {
+    setMaxListeners(0, this.#closing.signal);
+    const source = await openSource(this.#settings, this.#hooks.limits, {
+      ...this.#hooks,
       signal,
-      log,
-      warn,
-      onLost,
-      notes,
-      onListChanged: (kind) => {
-        if (kind === "tools") this.#markStale();
-      },
+      onListChanged: (kind) => this.#onListChanged(kind),
     });
     try {
       await this.#list(source, signal);
@@ -59,10 +82,14 @@ export class Connection {
 
   async #list(source: Source, signal: AbortSignal): Promise<void> {
     this.#isStale = false;
-    this.#hooks.onTools(await source.list("tools", signal));
+    this.#hooks.onOffer({ tools: await source.list("tools", signal), info: source.info });
   }
 
-  #markStale(): void {
+  #onListChanged(kind: ListKind): void {
+    if (kind !== "tools") {
+      this.#hooks.onListChanged(kind);
+      return;
+    }
     this.#isStale = true;
     this.#refreshing ??= this.#refresh();
   }
@@ -72,26 +99,12 @@ export class Connection {
     const source = await this.opened.catch(() => undefined);
     try {
       while (source && this.#isStale) {
-        await this.#withinDeadline((signal) => this.#list(source, signal));
+        await this.withinDeadline((signal) => this.#list(source, signal));
       }
     } catch (error) {
       this.#hooks.warn(`Its changed tools could not be listed: ${messageOf(error)}`);
     }
     this.#refreshing = undefined;
-  }
-
-  async #withinDeadline<Result>(work: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
-    const deadline = new AbortController();
-    const { startTimeoutMs } = this.#settings;
-    const timer = startTimer(() => deadline.abort(timedOut(startTimeoutMs)), startTimeoutMs);
-    const signal = AbortSignal.any([deadline.signal, this.#closing.signal]);
-    try {
-      return await work(signal);
-    } catch (error) {
-      throw signal.aborted ? signal.reason : error;
-    } finally {
-      clearTimeout(timer);
-    }
   }
 }
 

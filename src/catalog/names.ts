@@ -40,14 +40,23 @@ export class ToolNames {
   }
 }
 
+/** For a tool that belongs to no server. */
+export function safeToolName(name: string): string {
+  const safe = startingWithLetter(withSafeCharacters(name));
+  return safe === name && safe.length <= LONGEST_NAME ? name : withSuffix(safe, name, LONGEST_NAME);
+}
+
 /** The name as the config and the server spell it, which people may also use. */
 export function spelledName(server: string, tool: string): string {
   return server + SEPARATOR + tool;
 }
 
 function prefixOf(server: string): string {
-  const safe = withSafeCharacters(server);
-  return (/^[a-z]/i.test(safe) ? safe : `s${safe}`).slice(0, LONGEST_PREFIX);
+  return startingWithLetter(withSafeCharacters(server)).slice(0, LONGEST_PREFIX);
+}
+
+function startingWithLetter(text: string): string {
+  return /^[a-z]/i.test(text) ? text : `s${text}`;
 }
 
 function withSafeCharacters(text: string): string {

@@ -11,7 +11,7 @@ export function verdictOn(tool: CatalogTool, rules: Permissions, cautious = fals
   const names = [tool.name, spelledName(tool.server, tool.definition.name)];
   const applies = (pattern: string): boolean => names.some((name) => matchesPattern(pattern, name));
   const written = STRICTEST_FIRST.find((verdict) => rules[verdict].some(applies));
-  return written ?? (cautious && !isReadOnly(tool) ? "ask" : "allow");
+  return written ?? ((cautious || tool.asksFirst) && !isReadOnly(tool) ? "ask" : "allow");
 }
 
 /** `*` stands for any text. Never backtracks, whatever the pattern. */

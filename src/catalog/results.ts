@@ -31,7 +31,7 @@ function noteOnSilence({ isError }: CallToolResult, fileCount: number): string {
   return "The tool succeeded and gave no output.";
 }
 
-function partOf(block: ContentBlock): ContentPart {
+export function partOf(block: ContentBlock): ContentPart {
   switch (block.type) {
     case "text":
       return { type: "text", text: block.text };

@@ -1,15 +1,20 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Limits, ServerSettings } from "../config/settings.js";
 import { MoorageError, messageOf } from "../core/errors.js";
-import type { Notes, Source, Tool } from "../core/source.js";
-import { Connection } from "./connection.js";
+import type { ListKind, Notes, Root, SourceInfo, Tool, Vault } from "../core/source.js";
+import { DEFAULT_USER } from "../core/users.js";
+import type { Offer } from "./connection.js";
+import type { Endpoint, EndpointState } from "./endpoint.js";
+import { Pool } from "./pool.js";
+import { RememberedOffer } from "./remembered-offer.js";
 
 const LOG_LINES = 200;
 const WARNINGS = 50;
 
 export interface ServerStatus {
   name: string;
-  state: "disabled" | "stopped" | "starting" | "ready" | "failed";
-  /** Why it failed, and what to do. */
+  state: EndpointState | "disabled";
+  /** Why it is not ready, and what to do. */
   error?: string;
   transport?: string;
   protocolVersion?: string;
@@ -19,137 +24,239 @@ export interface ServerStatus {
   log: string[];
 }
 
-export interface ServerOptions {
+export type ServerEvent =
+  { type: "state" } | { type: "list"; kind: ListKind } | { type: "log"; line: string };
+
+export interface ServerHooks {
   limits: Limits;
   notes: Notes;
-  /** Its state or its tools changed. */
-  onChange(): void;
+  vaultOf(user: string): Vault;
+  roots(): Root[];
+  onEvent(event: ServerEvent): void;
 }
 
-/** One entry of the config. It outlives its connections: a lost one is replaced at the next call. */
+/** Whom a request is for, which decides the connection that carries it. */
+export interface Party {
+  user: string;
+  /** A thread, or a client of the gateway. */
+  session?: string;
+}
+
+/** The party whose connection lists the server's tools at the start. */
+export const HOST_PARTY: Party = { user: DEFAULT_USER };
+
+/** One entry of the config: what it offers, and a pool of connections for each party that needs one. */
 export class Server {
-  readonly settings: ServerSettings;
-  readonly #options: ServerOptions;
+  /** May be replaced by settings that differ only in their choice of tools. */
+  settings: ServerSettings;
+  readonly hooks: ServerHooks;
   readonly #log: string[] = [];
   readonly #warnings = new Set<string>();
-  #state: ServerStatus["state"];
-  #error: string | undefined;
-  #connection: Connection | undefined;
-  #source: Source | undefined;
-  #tools: readonly Tool[] = [];
+  readonly #pools = new Map<string, Pool>();
+  readonly #main: Pool;
+  readonly #remembered: RememberedOffer;
+  readonly #closings = new Set<Promise<void>>();
+  #offer: Offer | undefined;
+  #started: Promise<void> | undefined;
+  #isPending = false;
   #isClosed = false;
 
-  constructor(settings: ServerSettings, options: ServerOptions) {
+  constructor(settings: ServerSettings, hooks: ServerHooks) {
     this.settings = settings;
-    this.#options = options;
-    this.#state = settings.enabled ? "stopped" : "disabled";
+    this.hooks = hooks;
+    this.#remembered = new RememberedOffer(settings, hooks.notes);
+    this.#main = this.#addPool(HOST_PARTY, true);
   }
 
   get name(): string {
     return this.settings.name;
   }
 
-  get state(): ServerStatus["state"] {
-    return this.#state;
+  /** From the latest listing, which may be that of an earlier run. */
+  get info(): SourceInfo | undefined {
+    return this.#offer?.info;
   }
 
-  /** Those that the config lets through. They stay when the connection is lost. */
+  /** Before the config's filters. They stay when the connection is lost. */
+  get allTools(): readonly Tool[] {
+    return this.#offer?.tools ?? [];
+  }
+
   get tools(): readonly Tool[] {
     const { includeTools, excludeTools } = this.settings;
-    return this.#tools.filter(
+    return this.allTools.filter(
       ({ name }) => !excludeTools.includes(name) && (includeTools?.includes(name) ?? true),
     );
   }
 
-  get refreshing(): Promise<void> | undefined {
-    return this.#connection?.refreshing;
+  /** From `start` until the first attempt has ended, or has been found needless. */
+  get isPending(): boolean {
+    return this.#isPending;
   }
 
-  /** Why its tools are missing, if they are. */
-  get problem(): string | undefined {
-    if (this.#state === "failed") return `The server "${this.name}" failed. ${this.#error}`;
-    if (this.#state !== "starting") return undefined;
-    return `The server "${this.name}" is still starting. Its tools are added once it is ready.`;
+  get isBusy(): boolean {
+    return this.#endpoints.some(({ load }) => load > 0);
   }
 
-  get status(): ServerStatus {
+  get refreshing(): Promise<void>[] {
+    return this.#endpoints.flatMap(({ connection }) => connection?.refreshing ?? []);
+  }
+
+  status(party = HOST_PARTY): ServerStatus {
+    const { state, failure } = (this.#pools.get(this.#keyOf(party)) ?? this.#main).best;
+    const isWaking = state === "stopped" && this.#isPending;
+    const ownState = isWaking ? "starting" : state;
     return {
       name: this.name,
-      state: this.#state,
-      error: this.#error,
-      transport: this.#source?.info.transport,
-      protocolVersion: this.#source?.info.protocolVersion,
+      state: this.settings.enabled ? ownState : "disabled",
+      error: state === "ready" ? undefined : failure && messageOf(failure),
+      transport: this.info?.transport,
+      protocolVersion: this.info?.protocolVersion,
       toolCount: this.tools.length,
       warnings: [...this.#warnings],
       log: [...this.#log],
     };
   }
 
-  /** Starts it in the background, unless it has been tried already. */
+  /** Learns its tools in the background, once. A lazy server that was seen before stays stopped. */
   start(): void {
-    if (this.#state === "stopped" && !this.#isClosed) this.#open();
+    if (this.#started || !this.settings.enabled || this.#isClosed) return;
+    this.#isPending = true;
+    this.#started = this.#learnOffer().finally(() => {
+      this.#isPending = false;
+      this.hooks.onEvent({ type: "state" });
+    });
   }
 
-  async connect(): Promise<Source> {
-    if (this.#isClosed || this.#state === "disabled") {
+  poolOf(party: Party): Pool {
+    if (this.#isClosed || !this.settings.enabled) {
       throw new MoorageError("server", `The server "${this.name}" is stopped.`);
     }
-    return (this.#connection ?? this.#open()).opened;
+    const pool = this.#pools.get(this.#keyOf(party));
+    if (pool) return pool;
+    if (this.#pools.size > this.settings.maxConnections) this.#evictIdlePool();
+    return this.#addPool(party, false);
+  }
+
+  /** Replaces the party's connections, and resolves when that has succeeded or failed. */
+  async restart(party = HOST_PARTY): Promise<void> {
+    const pool = this.poolOf(party);
+    await pool.stop();
+    await pool.connect().catch(() => {});
+  }
+
+  /** Frees what a session had to itself. */
+  endSession(party: Party): void {
+    if (this.settings.isolation === "session") this.#removePool(this.#keyOf(party));
+  }
+
+  warn(message: string): void {
+    if (this.#warnings.size < WARNINGS) this.#warnings.add(message);
+  }
+
+  onRootsChanged(): void {
+    for (const { source } of this.#endpoints) source?.onRootsChanged?.();
+  }
+
+  /** Resolves when the requests in flight have ended. */
+  async drained(): Promise<void> {
+    await Promise.all(this.#endpoints.map((endpoint) => endpoint.drained()));
   }
 
   async close(): Promise<void> {
     this.#isClosed = true;
-    const connection = this.#connection;
-    this.#connection = undefined;
-    if (connection) this.#enter("stopped");
-    await connection?.close();
+    const closings = [...this.#pools.values()].map((pool) => pool.close());
+    await Promise.all([...closings, ...this.#closings, this.#started]);
   }
 
-  #open(): Connection {
-    const connection: Connection = new Connection(this.settings, this.#options.limits, {
-      notes: this.#options.notes,
+  get #endpoints(): Endpoint[] {
+    return [...this.#pools.values()].flatMap((pool) => pool.endpoints);
+  }
+
+  async #learnOffer(): Promise<void> {
+    const connect = (): Promise<unknown> => this.#main.connect().catch(() => {});
+    const connecting = this.settings.lazy ? undefined : connect();
+    const remembered = await this.#remembered.read();
+    if (remembered && !this.#offer) this.#setOffer(remembered);
+    if (this.settings.lazy && remembered) return;
+
+    await (connecting ?? connect());
+    // Tools that are known only from an earlier run are no use from a server that is down.
+    if (this.#offer === remembered && this.#main.best.state === "failed") this.#setOffer(undefined);
+  }
+
+  /** A server that may be signed in to is never shared among users. */
+  #keyOf({ user, session }: Party): string {
+    const { settings } = this;
+    const signsIn = settings.kind === "mcp" && settings.remote?.oauth && !settings.process;
+    if (settings.isolation === "session" && session) return JSON.stringify([user, session]);
+    const isPersonal = settings.isolation !== "shared" || signsIn;
+    return isPersonal && user !== DEFAULT_USER ? JSON.stringify([user]) : "";
+  }
+
+  #addPool(party: Party, isMain: boolean): Pool {
+    const key = this.#keyOf(party);
+    const { limits, notes, roots, onEvent } = this.hooks;
+    const pool: Pool = new Pool(this.settings, {
+      limits,
+      notes,
+      roots,
+      vault: this.hooks.vaultOf(party.user),
+      restarts: isMain && !this.settings.lazy,
       log: (line) => this.#addToLog(line),
-      warn: (message) => this.#warn(message),
-      onTools: (tools) => this.#setTools(tools),
-      onLost: (cause) => this.#fail(connection, cause),
+      warn: (message) => this.warn(message),
+      onOffer: (offer) => {
+        this.#setOffer(offer);
+        this.#remembered.write(offer);
+      },
+      onListChanged: (kind) => onEvent({ type: "list", kind }),
+      onStateChange: () => onEvent({ type: "state" }),
+      onIdle: () => (isMain ? pool.stop() : this.#removePool(key)),
     });
-    this.#connection = connection;
-    this.#enter("starting");
-    connection.opened.then(
-      (source) => this.#succeed(connection, source),
-      (error: unknown) => this.#fail(connection, error),
-    );
-    return connection;
+    this.#pools.set(key, pool);
+    return pool;
   }
 
-  #succeed(connection: Connection, source: Source): void {
-    if (connection !== this.#connection) return;
-    this.#source = source;
-    this.#enter("ready");
+  #evictIdlePool(): void {
+    const idle = [...this.#pools].find(([, pool]) => pool !== this.#main && !pool.isBusy);
+    if (!idle) {
+      const limit = `${this.settings.maxConnections} connections ("maxConnections")`;
+      throw new MoorageError(
+        "limit",
+        `All ${limit} of "${this.name}" are in use. Try again later.`,
+      );
+    }
+    this.#removePool(idle[0]);
   }
 
-  #fail(connection: Connection, cause: unknown): void {
-    if (connection !== this.#connection) return;
-    this.#connection = undefined;
-    this.#enter("failed", messageOf(cause));
+  #removePool(key: string): void {
+    const pool = this.#pools.get(key);
+    if (!pool || pool === this.#main) return;
+    this.#pools.delete(key);
+    const closing = pool.close();
+    this.#closings.add(closing);
+    closing.then(() => this.#closings.delete(closing));
   }
 
-  #enter(state: ServerStatus["state"], error?: string): void {
-    this.#state = state;
-    this.#error = error;
-    this.#options.onChange();
-  }
-
-  #setTools(tools: Tool[]): void {
-    this.#tools = tools;
-    this.#options.onChange();
+  /** An unchanged offer keeps its identity, and with it all that was derived from it. */
+  #setOffer(offer: Offer | undefined): void {
+    const known = this.#offer;
+    const hasSameTools = offer && known && isDeepStrictEqual(offer.tools, known.tools);
+    this.#offer = hasSameTools ? { ...offer, tools: known.tools } : offer;
+    this.hooks.onEvent(hasSameTools ? { type: "state" } : { type: "list", kind: "tools" });
   }
 
   #addToLog(line: string): void {
     if (this.#log.push(line) > LOG_LINES) this.#log.shift();
+    this.hooks.onEvent({ type: "log", line });
   }
+}
 
-  #warn(message: string): void {
-    if (this.#warnings.size < WARNINGS) this.#warnings.add(message);
-  }
+/** Why a server's tools are missing or unusable, if they are. */
+export function problemOf({ name, state, error, toolCount }: ServerStatus): string | undefined {
+  const subject = `The server "${name}"`;
+  if (state === "failed") return `${subject} failed. ${error}`;
+  if (state === "needs-sign-in") return `${subject} needs you to sign in: moorage login ${name}`;
+  if (state !== "starting" || toolCount > 0) return undefined;
+  return `${subject} is still starting. Its tools are added once it is ready.`;
 }

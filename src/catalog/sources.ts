@@ -12,8 +12,20 @@ export async function openSource(
   switch (settings.kind) {
     case "mcp":
       return openMcpSource(settings, limits, context);
+    case "openapi":
+      return (await import("../bridges/openapi/open.js")).openOpenApiSource(
+        settings,
+        limits,
+        context,
+      );
+    case "grpc":
+      return (await import("../bridges/grpc/open.js")).openGrpcSource(settings, limits, context);
     case "builtin":
-      throw new MoorageError("config", `The builtin "${settings.builtin}" is not available.`);
+      return (await import("../bridges/builtin/open.js")).openBuiltinSource(
+        settings,
+        limits,
+        context,
+      );
     case "invalid":
       throw new MoorageError("config", settings.problem);
   }

@@ -1,16 +1,25 @@
 import type { JsonObject } from "../core/json.js";
 import type { CallContext, CallToolResult, Tool } from "../core/source.js";
+import type { Party } from "./server.js";
 
-export interface CatalogTool {
+/** What a request needs to know of whoever answers it. */
+export interface Respondent {
+  readonly server: string;
+  /** How long a request may stay silent. */
+  readonly timeoutMs: number;
+  /** Another tool of the same server, by its definition. */
+  sibling?(definition: Tool): CatalogTool;
+}
+
+export interface CatalogTool extends Respondent {
   /** What a model sees: unique, stable, and safe for every provider. */
   readonly name: string;
-  readonly server: string;
   /** As the server gave it, under the server's own name. */
   readonly definition: Tool;
-  /** How long a call may stay silent. */
-  readonly timeoutMs: number;
+  /** Whoever calls it, a call that is not read-only needs a rule or an approval. */
+  readonly asksFirst?: boolean;
   /** Resolves when the tool can be called. Nothing of the call has left if it rejects. */
-  connect(): Promise<ToolRunner>;
+  connect(party: Party): Promise<ToolRunner>;
 }
 
 export type ToolRunner = (args: JsonObject, context: CallContext) => Promise<CallToolResult>;

@@ -1,20 +1,23 @@
 import { createContext, Script } from "node:vm";
 import { Ajv, type Options, type ValidateFunction } from "ajv";
 import { Ajv2020 } from "ajv/dist/2020.js";
+import { fullFormats } from "ajv-formats/dist/formats.js";
 import type { JsonObject } from "../core/json.js";
 
 const PATTERN_TIMEOUT_MS = 100;
 
 /** Compiles a schema in the dialect that it declares. Throws on one that cannot be understood. */
-export function compileSchema({ $schema, $async: _, ...schema }: JsonObject): ValidateFunction {
+export function compileSchema(given: JsonObject, withFormats: boolean): ValidateFunction {
+  const { $schema, $async: _, ...schema } = given;
   const options: Options = {
     allErrors: true,
     strict: false,
     logger: false,
     meta: false,
     validateSchema: false,
-    // Servers read formats more loosely than validators do, and the standard calls them hints.
-    validateFormats: false,
+    // Tools read formats more loosely than validators do, and the standard calls them hints.
+    validateFormats: withFormats,
+    formats: withFormats ? fullFormats : undefined,
     ownProperties: true,
     code: { optimize: false, regExp: Object.assign(boundedPattern, { code: "boundedPattern" }) },
   };

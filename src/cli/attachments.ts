@@ -1,6 +1,6 @@
 import { readFile, stat } from "node:fs/promises";
 import { basename, extname } from "node:path";
-import { decodeText } from "../core/encoding.js";
+import { decodeText } from "../config/text-file.js";
 import { MoorageError, messageOf } from "../core/errors.js";
 import type { ContentPart } from "../core/messages.js";
 

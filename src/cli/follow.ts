@@ -35,7 +35,7 @@ export async function followTurn(
 
 function reportQuestion(question: Question, flags: ConfigFlags & OutputFlags): void {
   if (!flags.json) print(question.id);
-  if (flags.quiet) return;
+  if (flags.quiet || question.kind !== "approval") return;
   const place = Object.entries({ "--config": flags.config, "--working_dir": flags.workingDir })
     .map(([flag, value]) => (value ? ` ${flag} ${shellWord(value)}` : ""))
     .join("");

@@ -1,7 +1,7 @@
 import { fstatSync } from "node:fs";
 import { buffer } from "node:stream/consumers";
 import { isatty } from "node:tty";
-import { decodeText } from "../core/encoding.js";
+import { decodeText } from "../config/text-file.js";
 import { MoorageError, messageOf } from "../core/errors.js";
 import { isObject, type JsonObject, parseJson } from "../core/json.js";
 import { printWarning } from "./output.js";

@@ -24,24 +24,30 @@ export function threadLines(threads: readonly (Thread & { snippet?: string })[])
 }
 
 export function transcriptLines(messages: readonly Message[]): string[] {
+  const results = new Map(
+    messages.flatMap((each) => (each.role === "tool" ? [[each.callId, each] as const] : [])),
+  );
   return messages.flatMap((message, index) => {
-    if (message.role === "tool") return previewOf(textOf(message));
+    if (message.role === "tool") return [];
     const parts: readonly AssistantPart[] = message.content;
-    const lines = parts.flatMap(partLines);
+    const lines = parts.flatMap((part) => partLines(part, results));
     if (message.role === "assistant") return lines;
     const prompt = paint.bold(lines.join("\n").replace(/^/gm, "> "));
     return index === 0 ? [prompt, ""] : ["", prompt, ""];
   });
 }
 
-function partLines(part: AssistantPart): string[] {
+function partLines(part: AssistantPart, results: ReadonlyMap<string, Message>): string[] {
   switch (part.type) {
     case "text":
       return [plain(part.text)];
     case "file":
       return [`[${oneLine(part.name ?? part.mediaType)}]`];
-    case "tool-call":
-      return [`• ${describeCall({ name: part.name, arguments: parseArguments(part.arguments) })}`];
+    case "tool-call": {
+      const call = describeCall({ name: part.name, arguments: parseArguments(part.arguments) });
+      const result = results.get(part.id);
+      return [`• ${call}`, ...(result ? previewOf(textOf(result)) : [])];
+    }
     case "reasoning":
       return [];
   }

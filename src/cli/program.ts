@@ -1,18 +1,15 @@
-// Every command and flag. The code of a command is loaded only when it runs.
-import { Argument, Command, CommanderError, Option } from "commander";
+// The code of a command is loaded only when it runs.
+import { Command, CommanderError } from "commander";
 import { VERSION } from "../core/version.js";
+import type { Attach } from "./definitions/attach.js";
+import { defineImportCommand } from "./definitions/import.js";
+import { defineQuestionCommands } from "./definitions/questions.js";
+import { defineServeCommands } from "./definitions/serve.js";
+import { defineSetupCommands } from "./definitions/setup.js";
+import { defineThreadCommands } from "./definitions/threads.js";
+import { defineToolCommands } from "./definitions/tools.js";
 import { EXIT } from "./exit.js";
-import {
-  withConfigFlags,
-  withEventFlags,
-  withListFlags,
-  withModelFlags,
-  withTurnFlags,
-} from "./flags.js";
-
-/** Takes the command's arguments and then its flags, and gives the exit status. */
-type Handler = (...parameters: never[]) => Promise<number>;
-type Attach = (command: Command, load: () => Promise<Handler>) => void;
+import { withConfigFlags, withTurnFlags } from "./flags.js";
 
 export async function runProgram(argv: string[]): Promise<number> {
   let status: number = EXIT.done;
@@ -54,86 +51,11 @@ function defineProgram(attach: Attach): Command {
     .argument("[prompt...]", "what to ask; piped input is added to it");
   attach(withTurnFlags(run), async () => (await import("./commands/run.js")).run);
 
+  defineServeCommands(program, attach);
   defineToolCommands(program, attach);
   defineThreadCommands(program, attach);
   defineQuestionCommands(program, attach);
   defineSetupCommands(program, attach);
+  defineImportCommand(program, attach);
   return program;
-}
-
-function defineToolCommands(program: Command, attach: Attach): void {
-  const tools = program
-    .command("tools")
-    .description("list the tools that a model can call")
-    .option("--search <query>", "rank them by this query");
-  attach(withListFlags(tools), async () => (await import("./commands/tools.js")).listTools);
-
-  const call = program
-    .command("call")
-    .description("call one tool, with no model")
-    .argument("<name>", "as `moorage tools` lists it")
-    .argument("[json]", "the arguments as a JSON object, or - to read them from stdin")
-    .option("--json", "print the whole MCP result");
-  attach(call, async () => (await import("./commands/call.js")).call);
-}
-
-function defineThreadCommands(program: Command, attach: Attach): void {
-  const load = () => import("./commands/threads.js");
-  const threads = program.command("threads").description("list, read and delete stored threads");
-  attach(withListFlags(threads), async () => (await load()).listThreads);
-
-  const list = threads.command("list").description("list threads, the latest first");
-  attach(withListFlags(list), async () => (await load()).listThreads);
-
-  const show = threads
-    .command("show <thread>")
-    .description("print a thread")
-    .option("--json", "print JSON");
-  attach(show, async () => (await load()).showThread);
-
-  const search = threads.command("search <text...>").description("find threads that hold a text");
-  attach(withListFlags(search), async () => (await load()).searchThreads);
-
-  const remove = threads.command("delete <thread...>").description("delete threads");
-  attach(remove, async () => (await load()).deleteThreads);
-
-  const exporter = threads
-    .command("export <thread>")
-    .description("print a thread with its tool results whole")
-    .addOption(new Option("--format <name>", "(default: markdown)").choices(["markdown", "json"]))
-    .option("--json", "the same as --format json");
-  attach(exporter, async () => (await load()).exportThread);
-}
-
-function defineQuestionCommands(program: Command, attach: Attach): void {
-  const load = () => import("./commands/questions.js");
-  const questions = program
-    .command("questions")
-    .description("list the questions that turns are waiting on")
-    .option("--json", "print JSON");
-  attach(questions, async () => (await load()).listQuestions);
-
-  const answer = program
-    .command("answer")
-    .description("answer a question and finish its turn")
-    .argument("<id>", "as `moorage questions` lists it")
-    .addArgument(new Argument("<action>", "the answer").choices(["allow", "deny"]))
-    .option("--always", "with allow: ask no more about this tool")
-    .option("--arguments <json>", "with allow: run the call with these instead")
-    .option("--reason <text>", "with deny: tell the model why");
-  attach(withModelFlags(withEventFlags(answer)), async () => (await load()).answerQuestion);
-}
-
-function defineSetupCommands(program: Command, attach: Attach): void {
-  const doctor = program
-    .command("doctor")
-    .description("check the config, each server and the model")
-    .option("--json", "print JSON");
-  attach(withModelFlags(doctor), async () => (await import("./commands/doctor.js")).doctor);
-
-  const trust = program
-    .command("trust")
-    .description("let the config in this folder start its commands")
-    .option("--revoke", "take that back");
-  attach(trust, async () => (await import("./commands/trust.js")).trust);
 }

@@ -1,6 +1,8 @@
 import { constants } from "node:os";
 import { type LoadOptions, loadSettings } from "../config/load.js";
-import { Runtime } from "../host.js";
+import type { Settings } from "../config/settings.js";
+import { UserHost } from "../host.js";
+import { Runtime } from "../runtime.js";
 import type { ConfigFlags, ModelFlags, OutputFlags } from "./flags.js";
 import { printWarning } from "./output.js";
 
@@ -9,7 +11,7 @@ const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 type Flags = ConfigFlags & ModelFlags & OutputFlags;
 
 /** Gives the exit status. `cancelled` aborts at the first Ctrl-C. */
-type Work = (host: Runtime, cancelled: AbortSignal) => Promise<number>;
+type Work = (host: UserHost, cancelled: AbortSignal) => Promise<number>;
 
 export function loadOptionsOf(flags: Flags): LoadOptions {
   const { config, workingDir, configDir, mcpConfig, modelConfig, ...overrides } = flags;
@@ -19,14 +21,15 @@ export function loadOptionsOf(flags: Flags): LoadOptions {
 export async function withHost(flags: Flags, work: Work): Promise<number> {
   const settings = await loadSettings(loadOptionsOf(flags));
   if (!flags.quiet) settings.warnings.forEach(printWarning);
-  return closingAfter(new Runtime(settings), work);
+  return withSettings(settings, work);
 }
 
 /**
  * Closes the host however the command ends. Ctrl-C aborts the running turn; other signals leave it
  * to be resumed. A second signal exits without waiting.
  */
-export async function closingAfter(host: Runtime, work: Work): Promise<number> {
+export async function withSettings(settings: Settings, work: Work): Promise<number> {
+  const host = new UserHost(new Runtime(settings));
   const cancellation = new AbortController();
   const signalled = new Promise<number>((resolve) => {
     let isEnding = false;

@@ -1,4 +1,10 @@
 // What people write. The comments here are also the descriptions in schema.json.
+import type { AuthConfig } from "./sections/auth.js";
+import type { BuiltinsConfig } from "./sections/builtins.js";
+import type { GrpcConfig } from "./sections/grpc.js";
+import type { OAuthConfig } from "./sections/oauth.js";
+import type { OpenApiConfig } from "./sections/openapi.js";
+import type { SandboxConfig } from "./sections/sandbox.js";
 import type {
   InProcessServer,
   Limits,
@@ -12,7 +18,7 @@ import type {
  * What `createHost` takes and `moorage.json` holds. Text may name environment variables as
  * `${NAME}` or `${NAME:-default}`.
  */
-export interface Config {
+export interface Config extends BuiltinsConfig {
   /** Such as `openai/gpt-5` or `ollama:qwen2.5:3b`. In code, also an AI SDK model object. */
   model?: ModelChoice;
   /** Tried in order when the model stays unavailable. */
@@ -33,6 +39,10 @@ export interface Config {
   database?: string;
   /** Variables that every command inherits: names, patterns such as `AWS_*`, or true for all. */
   passEnv?: string[] | boolean;
+  /** The folders that servers are told to work in. */
+  roots?: string[];
+  /** Who may use the HTTP service. */
+  auth?: AuthConfig;
 }
 
 export interface ProviderConfig {
@@ -60,8 +70,8 @@ export interface ProviderConfig {
 
 export type TransportName = "stdio" | "http" | "sse" | "websocket";
 
-/** Give `command`, `url`, both (to start a command and then connect to it), or `server`. */
-export interface ServerConfig {
+/** Give `command`, `url`, both (to start a command and then connect), `server`, or an API. */
+export interface ServerConfig extends OpenApiConfig, GrpcConfig {
   /** The program to start. No shell is involved. */
   command?: string;
   /** The program's arguments. */
@@ -74,10 +84,18 @@ export interface ServerConfig {
   envFile?: string;
   /** Variables that this command inherits: names, patterns such as `AWS_*`, or true for all. */
   passEnv?: string[] | boolean;
+  /** Confines the command to some folders and hosts. */
+  sandbox?: SandboxConfig;
   /** An `http`, `https`, `ws` or `wss` address. */
   url?: string;
-  /** Sent with every request to `url`. */
+  /** Several addresses of the same server, among which calls are balanced. */
+  urls?: string[];
+  /** Sent with every request. */
   headers?: Record<string, string>;
+  /** How to sign in, where the server's own metadata is not enough. False never signs in. */
+  oauth?: OAuthConfig | false;
+  /** An HTTP or SOCKS proxy to reach `url` through. */
+  proxy?: string;
   /** By default it follows from `command` and `url`. */
   type?: TransportName;
   /** Another name for `type`. */
@@ -102,9 +120,27 @@ export interface ServerConfig {
   initialTimeout?: number;
   /** Seconds that a tool call may stay silent. */
   toolCallTimeout?: number;
+  /** How many copies of the command run, among which calls are balanced. */
+  instances?: number;
+  /** Start at the first call, and stop when idle. */
+  lazy?: boolean;
+  /** Seconds without a call after which a lazy or isolated connection is closed. Default 300. */
+  idleTimeout?: number;
+  /** Seconds between checks that an idle server still answers, or 0 for none. Default 30. */
+  healthCheckInterval?: number;
+  /** Who shares a connection: everyone, the calls of one user, or those of one session. */
+  isolation?: "shared" | "user" | "session";
+  /** How many users or sessions may have a connection of their own at once. Default 64. */
+  maxConnections?: number;
+  /** Whether the server may use the model. By default, it needs the same consent as a tool. */
+  sampling?: "allow" | "ask" | "deny";
 }
 
-export interface LimitsConfig extends Partial<Limits> {
+export interface LimitsConfig extends Partial<Omit<Limits, `${string}Ms`>> {
+  /** Seconds that a model may stay silent. Default 600. */
+  modelTimeout?: number;
+  /** Seconds that a tool call may last, whatever its progress. Default 86400. */
+  toolCallTotalTimeout?: number;
   /** Seconds that a server may take to start, unless its entry says otherwise. Default 60. */
   initialTimeout?: number;
   /** Seconds that a tool call may stay silent, unless its server says otherwise. Default 600. */

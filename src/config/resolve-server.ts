@@ -1,25 +1,23 @@
-import { parseEnv } from "node:util";
-import { MoorageError, messageOf } from "../core/errors.js";
-import { childEnvironment } from "./child-environment.js";
-import type { Config, ServerConfig } from "./config.js";
+import { MoorageError } from "../core/errors.js";
+import type { ServerConfig } from "./config.js";
 import { toNativeServer } from "./dialects/index.js";
 import { isBuiltin, readBuiltin } from "./dialects/mcphost.js";
 import type { Field } from "./field.js";
+import { resolveMcp } from "./resolve-mcp.js";
 import { isInProcessServer, type Outline, serverShape } from "./schema.js";
-import type {
-  CommonServerSettings,
-  Environment,
-  McpServerSettings,
-  ProcessSettings,
-  RemoteSettings,
-  ServerSettings,
-} from "./settings.js";
+import { type BuiltinsConfig, builtinsOf } from "./sections/builtins.js";
+import { resolveGrpc } from "./sections/grpc.js";
+import { resolveOpenApi } from "./sections/openapi.js";
+import type { CommonServerSettings, ServerSettings, SourceSettings } from "./settings.js";
 import { flag, type ReadContext, readOptional } from "./shape.js";
-import { readTextFile } from "./text-file.js";
-import { refuseUnsupported, UNSUPPORTED_IN_SERVER } from "./unsupported.js";
 
 const DEFAULT_START_SECONDS = 60;
 const DEFAULT_CALL_SECONDS = 600;
+const DEFAULT_IDLE_SECONDS = 300;
+const DEFAULT_HEALTH_SECONDS = 30;
+const DEFAULT_MAX_CONNECTIONS = 64;
+
+const SOURCE_KEYS = ["openapi", "grpc", "command", "url", "urls", "server"] as const;
 
 export interface ServerContext extends ReadContext {
   /** What the config says for all servers. */
@@ -33,15 +31,44 @@ export function resolveServer(name: string, entry: Field, context: ServerContext
     enabled = isEnabled(entry, context);
     const native = isInProcessServer(entry.value)
       ? entry.with({ server: entry.value })
-      : toNativeServer(refuseUnsupported(entry, UNSUPPORTED_IN_SERVER));
+      : toNativeServer(entry);
     const server = serverShape.read(native, context);
     const common = commonSettings(name, enabled, server, context);
-    if (isBuiltin(entry)) return { ...common, kind: "builtin", ...readBuiltin(entry, context) };
-    return { ...common, kind: "mcp", ...connection(server, native, context) };
+    const source = isBuiltin(entry)
+      ? readBuiltin(entry, context)
+      : sourceOf(server, native, context);
+    refuseOpenSandbox(server, source, native);
+    return { ...common, ...source };
   } catch (error) {
     if (!(error instanceof MoorageError)) throw error;
     const common = commonSettings(name, enabled, {}, context);
     return { ...common, kind: "invalid", problem: error.message };
+  }
+}
+
+/** The servers that Moorage provides itself, where the config asks for them. */
+export function resolveBuiltins(config: BuiltinsConfig, context: ServerContext): ServerSettings[] {
+  return Object.entries(builtinsOf(config, context)).map(([name, builtin]) => ({
+    ...commonSettings(name, true, {}, context),
+    ...builtin,
+  }));
+}
+
+function sourceOf(server: ServerConfig, entry: Field, context: ServerContext): SourceSettings {
+  const given = SOURCE_KEYS.filter((key) => server[key] !== undefined);
+  const api = given.find((key) => key === "openapi" || key === "grpc");
+  if (api && given.length > 1) {
+    throw entry.error(`has both "${given[0]}" and "${given[1]}". Give each an entry of its own.`);
+  }
+  if (api === "openapi") return resolveOpenApi(server, entry, context);
+  if (api === "grpc") return resolveGrpc(server, entry, context);
+  return resolveMcp(server, entry, context, context.shared.passEnv);
+}
+
+/** A sandbox that would confine nothing must not pass for one. */
+function refuseOpenSandbox(server: ServerConfig, source: SourceSettings, entry: Field): void {
+  if (server.sandbox && !(source.kind === "mcp" && source.process)) {
+    throw entry.find("sandbox").error('confines a "command", and this entry has none. Remove it.');
   }
 }
 
@@ -66,67 +93,11 @@ function commonSettings(
     excludeTools: [...new Set([...excludeTools, ...exclude_tools, ...excludedTools])],
     startTimeoutMs: Math.round(startSeconds * 1000),
     callTimeoutMs: Math.round(callSeconds * 1000),
+    lazy: server.lazy ?? false,
+    idleTimeoutMs: Math.round((server.idleTimeout ?? DEFAULT_IDLE_SECONDS) * 1000),
+    healthCheckMs: Math.round((server.healthCheckInterval ?? DEFAULT_HEALTH_SECONDS) * 1000),
+    isolation: server.isolation ?? "shared",
+    maxConnections: server.maxConnections ?? DEFAULT_MAX_CONNECTIONS,
+    sampling: server.sampling,
   };
-}
-
-function connection(
-  server: ServerConfig,
-  entry: Field,
-  context: ServerContext,
-): Pick<McpServerSettings, "process" | "remote" | "inProcess"> {
-  const { command, url } = server;
-  const type = server.transport ?? server.type;
-  if (server.server) {
-    if (command || url) throw entry.error('has "server", so remove its "command" and "url".');
-    return { inProcess: server.server };
-  }
-  if (!command && !url) throw entry.error('needs a "command" to start or a "url" to connect to.');
-  if (type === "stdio" && !command) {
-    throw entry.error('is of type stdio, which needs a "command". For a "url", write type http.');
-  }
-  if (type && type !== "stdio" && !url) throw entry.error(`is of type ${type}, so give a "url".`);
-  return {
-    process: command ? processSettings(command, server, entry, context) : undefined,
-    remote: url ? remoteSettings(url, server, entry) : undefined,
-  };
-}
-
-function processSettings(
-  command: string,
-  server: ServerConfig,
-  entry: Field,
-  { env, shared }: ServerContext,
-): ProcessSettings {
-  const passed = [...patternsOf(shared.passEnv), ...patternsOf(server.passEnv)];
-  const fromFile = server.envFile ? readEnvFile(server.envFile, entry.find("envFile")) : {};
-  return {
-    command,
-    args: server.args ?? [],
-    cwd: server.cwd ?? entry.find("command").origin.baseDir,
-    env: childEnvironment(env, passed, { ...fromFile, ...server.env }),
-  };
-}
-
-function patternsOf(passEnv: Config["passEnv"]): string[] {
-  return passEnv === true ? ["*"] : passEnv || [];
-}
-
-function readEnvFile(path: string, field: Field): Environment {
-  try {
-    return parseEnv(readTextFile(path)) as Environment;
-  } catch (error) {
-    throw field.error(`cannot be used: ${messageOf(error)}`);
-  }
-}
-
-function remoteSettings(url: string, server: ServerConfig, entry: Field): RemoteSettings {
-  const type = server.transport ?? server.type;
-  const headers = server.headers ?? {};
-  if (!/^wss?:/i.test(url)) {
-    return { url, headers, transport: type === undefined || type === "stdio" ? "auto" : type };
-  }
-  if (type === "http" || type === "sse") {
-    throw entry.find("url").error(`is a WebSocket address, but the type is ${type}. Change one.`);
-  }
-  return { url, headers, transport: "websocket" };
 }

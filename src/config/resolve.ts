@@ -1,22 +1,22 @@
 import { join, resolve } from "node:path";
 import { MoorageError } from "../core/errors.js";
 import { mapValues } from "../core/json.js";
-import type { Config } from "./config.js";
+import type { Config, LimitsConfig } from "./config.js";
 import { Field } from "./field.js";
 import { userFolders } from "./folders.js";
 import { parseModelName } from "./model-name.js";
-import { resolveServer } from "./resolve-server.js";
+import { resolveBuiltins, resolveServer } from "./resolve-server.js";
 import { configShape, type Outline, providerShape } from "./schema.js";
 import {
   DEFAULT_LIMITS,
   type Environment,
+  type Limits,
   PROVIDER_TYPES,
   type ProviderSettings,
   type ProviderType,
   type Settings,
 } from "./settings.js";
 import type { ReadContext } from "./shape.js";
-import { refuseUnsupported, UNSUPPORTED_IN_CONFIG } from "./unsupported.js";
 
 export interface ResolveOptions {
   env?: Environment;
@@ -35,8 +35,7 @@ export function resolveConfig(config: Config, options: ResolveOptions = {}): Set
 
 /** Checks a config in the native dialect. Only a fault outside its servers and providers throws. */
 export function resolveSettings(root: Field, context: ReadContext, dataDir?: string): Settings {
-  const config = configShape.read(refuseUnsupported(root, UNSUPPORTED_IN_CONFIG), context);
-  const { initialTimeout: _start, toolCallTimeout: _call, ...limits } = config.limits ?? {};
+  const config = configShape.read(root, context);
   const dataFolder = resolve(context.cwd, dataDir ?? userFolders(context.env).data);
   return {
     model: config.model,
@@ -45,14 +44,35 @@ export function resolveSettings(root: Field, context: ReadContext, dataDir?: str
     models: config.models ?? {},
     env: context.env,
     systemPrompt: config.systemPrompt,
-    servers: Object.entries(config.mcpServers ?? {}).map(([name, entry]) =>
-      resolveServer(name, entry, { ...context, shared: config }),
-    ),
+    servers: resolveServers(config, context),
     permissions: { allow: [], ask: [], deny: [], ...config.permissions },
-    limits: { ...DEFAULT_LIMITS, ...limits },
+    limits: resolveLimits(config.limits ?? {}),
+    roots: config.roots?.filter(Boolean) ?? [],
+    auth: config.auth,
     database: config.database ?? join(dataFolder, "moorage.sqlite"),
     files: [],
     warnings: context.warnings,
+  };
+}
+
+function resolveServers(config: Outline, context: ReadContext): Settings["servers"] {
+  const serverContext = { ...context, shared: config };
+  const entries = config.mcpServers ?? {};
+  return [
+    ...Object.entries(entries).map(([name, entry]) => resolveServer(name, entry, serverContext)),
+    ...resolveBuiltins(config, serverContext).filter(({ name }) => !Object.hasOwn(entries, name)),
+  ];
+}
+
+/** The timeouts of servers are left out, as each server has its own. */
+function resolveLimits(given: LimitsConfig): Limits {
+  const { initialTimeout: _start, toolCallTimeout: _call, ...own } = given;
+  const { modelTimeout, toolCallTotalTimeout, ...counts } = own;
+  return {
+    ...DEFAULT_LIMITS,
+    ...counts,
+    ...(modelTimeout && { modelTimeoutMs: Math.round(modelTimeout * 1000) }),
+    ...(toolCallTotalTimeout && { callTotalMs: Math.round(toolCallTotalTimeout * 1000) }),
   };
 }
 

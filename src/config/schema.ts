@@ -1,6 +1,7 @@
 // The shape of each part of `Config`. It checks every config, and schema.json is made from it.
 import type { LanguageModelV3 } from "@ai-sdk/provider";
 import { isObject, type JsonObject } from "../core/json.js";
+import { argument, count, headers, names, seconds, trimmed, url } from "./common-shapes.js";
 import type {
   Config,
   LimitsConfig,
@@ -10,6 +11,12 @@ import type {
 } from "./config.js";
 import type { Field } from "./field.js";
 import { absolutePath, expandTilde } from "./folders.js";
+import { authShape } from "./sections/auth.js";
+import { builtinMembers } from "./sections/builtins.js";
+import { grpcMembers } from "./sections/grpc.js";
+import { oauthShape } from "./sections/oauth.js";
+import { openApiMembers } from "./sections/openapi.js";
+import { sandboxShape } from "./sections/sandbox.js";
 import {
   type InProcessServer,
   type ModelChoice,
@@ -32,39 +39,6 @@ import {
   type Shape,
   text,
 } from "./shape.js";
-
-// A timer set for longer than this fires at once.
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
-
-const count = number("integer", 1);
-const milliseconds = refined(count, (value) => Math.min(value, LONGEST_TIMER_MS));
-const seconds = refined(number("number", 0.001), (value) =>
-  Math.min(value, Math.floor(LONGEST_TIMER_MS / 1000)),
-);
-const trimmed = refined(text, (value) => value.trim());
-const names = list(trimmed);
-const argument = refined(text, (value, _field, { env }) => expandTilde(value, env));
-
-function url(...schemes: string[]): Shape<string> {
-  return refined(trimmed, (value, field) => {
-    const hasScheme = schemes.some((scheme) => value.toLowerCase().startsWith(`${scheme}://`));
-    if (value === "" || (hasScheme && URL.canParse(value))) return value;
-    const starts = schemes.map((scheme) => `${scheme}://`).join(" or ");
-    throw field.error(`must be a whole address that starts with ${starts}.`);
-  });
-}
-
-const headers = refined(record(trimmed), (values, field) => {
-  for (const [name, value] of Object.entries(values)) {
-    if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name)) {
-      throw field.get(name).error("is not a header's name. Remove any space or colon from it.");
-    }
-    if (/[^\t\x20-\x7e\x80-\xff]/.test(value)) {
-      throw field.get(name).error("holds a line break or a character that a header cannot carry.");
-    }
-  }
-  return values;
-});
 
 const passEnv: Shape<string[] | boolean> = {
   schema: { anyOf: [names.schema, flag.schema] },
@@ -127,6 +101,8 @@ const transport = oneOf<TransportName>(["stdio", "http", "sse", "websocket"], {
   ws: "websocket",
 });
 
+const serverUrl = url("http", "https", "ws", "wss");
+
 export const serverShape = object<ServerConfig>({
   command: refined(trimmed, (value, _field, { env }) => expandTilde(value, env)),
   args: list(argument),
@@ -134,8 +110,14 @@ export const serverShape = object<ServerConfig>({
   env: record(text),
   envFile: path,
   passEnv,
-  url: url("http", "https", "ws", "wss"),
+  sandbox: sandboxShape,
+  url: serverUrl,
+  urls: list(serverUrl),
   headers,
+  oauth: oauthShape,
+  proxy: url("http", "https", "socks5", "socks5h", "socks4"),
+  ...openApiMembers,
+  ...grpcMembers,
   type: transport,
   transport,
   server: inProcessServer,
@@ -148,6 +130,13 @@ export const serverShape = object<ServerConfig>({
   excludedTools: names,
   initialTimeout: seconds,
   toolCallTimeout: seconds,
+  instances: count,
+  lazy: flag,
+  idleTimeout: seconds,
+  healthCheckInterval: number("number", 0),
+  isolation: oneOf(["shared", "user", "session"]),
+  maxConnections: count,
+  sampling: oneOf(["allow", "ask", "deny"]),
 });
 
 export const providerShape = object<ProviderConfig>({
@@ -171,6 +160,7 @@ const modelOptions = object<ModelOptions>({
   stopSequences: list(text),
   stream: flag,
   vision: flag,
+  toolsInPrompt: flag,
   contextWindow: count,
   providerOptions: record(passedThrough),
 });
@@ -183,8 +173,8 @@ const limits = object<LimitsConfig>({
   repeatedFailures: count,
   offeredTools: count,
   modelRetries: number("integer", 0),
-  modelTimeoutMs: milliseconds,
-  callTotalMs: milliseconds,
+  modelTimeout: seconds,
+  toolCallTotalTimeout: seconds,
   initialTimeout: seconds,
   toolCallTimeout: seconds,
 });
@@ -206,4 +196,7 @@ export const configShape = object<Outline>({
   limits,
   database,
   passEnv,
+  roots: list(path),
+  auth: authShape,
+  ...builtinMembers,
 });

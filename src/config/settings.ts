@@ -2,6 +2,12 @@
 import type { LanguageModelV3 } from "@ai-sdk/provider";
 import type { Transport } from "@modelcontextprotocol/client";
 import type { ProviderData } from "../core/messages.js";
+import type { AuthConfig } from "./sections/auth.js";
+import type { BuiltinSettings } from "./sections/builtins.js";
+import type { GrpcSettings } from "./sections/grpc.js";
+import type { OAuthConfig } from "./sections/oauth.js";
+import type { OpenApiSettings } from "./sections/openapi.js";
+import type { SandboxConfig } from "./sections/sandbox.js";
 
 export interface Settings extends ModelSettings {
   systemPrompt?: string;
@@ -11,10 +17,23 @@ export interface Settings extends ModelSettings {
   limits: Limits;
   /** The absolute path of a SQLite file, or `:memory:`. */
   database: string;
+  /** Absolute folders. */
+  roots: string[];
+  auth?: AuthConfig;
+  /** Present when Dive's files were read. */
+  dive?: DiveSettings;
   /** The files that these settings came from. */
   files: string[];
   /** Slips that did not stop the load, such as a misspelt key. */
   warnings: string[];
+}
+
+export interface DiveSettings {
+  /** Dive's own database: the absolute path of a SQLite file, or a `postgres://` URL. */
+  database?: string;
+  /** The absolute folder under which Dive keeps uploads. */
+  resourceDir?: string;
+  corsOrigin?: string;
 }
 
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -79,13 +98,21 @@ export interface ModelOptions {
   stream?: boolean;
   /** Whether the model takes images, where the default is wrong. */
   vision?: boolean;
+  /** Describe tools in the prompt, for a model that has no tool calls of its own. */
+  toolsInPrompt?: boolean;
   /** In tokens. Ollama is asked for this much. */
   contextWindow?: number;
   /** Passed through, by provider, such as `{ anthropic: { thinking: … } }`. */
   providerOptions?: ProviderData;
 }
 
-export type ServerSettings = McpServerSettings | BuiltinServerSettings | InvalidServerSettings;
+export type ServerSettings = CommonServerSettings & SourceSettings;
+
+/** What a server entry connects to. */
+export type SourceSettings =
+  McpSettings | OpenApiSettings | GrpcSettings | BuiltinSettings | InvalidSettings;
+
+export type McpServerSettings = CommonServerSettings & McpSettings;
 
 export interface CommonServerSettings {
   name: string;
@@ -96,14 +123,23 @@ export interface CommonServerSettings {
   startTimeoutMs: number;
   /** How long a call may stay silent. */
   callTimeoutMs: number;
+  lazy: boolean;
+  idleTimeoutMs: number;
+  /** 0 for no checks. */
+  healthCheckMs: number;
+  isolation: "shared" | "user" | "session";
+  maxConnections: number;
+  sampling?: keyof Permissions;
 }
 
 /** `process` alone is stdio, `remote` alone a URL, and both together spawn-and-connect. */
-export interface McpServerSettings extends CommonServerSettings {
+export interface McpSettings {
   kind: "mcp";
   process?: ProcessSettings;
   remote?: RemoteSettings;
   inProcess?: InProcessServer;
+  /** Further copies of the server: for each, what differs from the first. */
+  replicas?: { remote?: RemoteSettings }[];
 }
 
 export interface ProcessSettings {
@@ -113,6 +149,7 @@ export interface ProcessSettings {
   cwd: string;
   /** The child's whole environment: a safe minimum, what `passEnv` names, and the entry's own. */
   env: Record<string, string>;
+  sandbox?: SandboxConfig;
 }
 
 export interface RemoteSettings {
@@ -120,6 +157,9 @@ export interface RemoteSettings {
   /** `auto` tries streamable HTTP, then SSE. */
   transport: "auto" | "http" | "sse" | "websocket";
   headers: Record<string, string>;
+  /** Absent when the server is never signed in to. */
+  oauth?: OAuthConfig;
+  proxy?: string;
 }
 
 /** A server of the official SDK, or anything else that connects to a transport. */
@@ -127,16 +167,8 @@ export interface InProcessServer {
   connect(transport: Transport): Promise<void>;
 }
 
-/** One of mcphost's `builtin` entries. */
-export interface BuiltinServerSettings extends CommonServerSettings {
-  kind: "builtin";
-  builtin: "fs" | "bash" | "todo" | "fetch" | "http";
-  /** For `fs`: the absolute folders that it may touch. */
-  allowedDirectories: string[];
-}
-
 /** An entry that cannot be used. It is listed as failed, and the others run. */
-export interface InvalidServerSettings extends CommonServerSettings {
+export interface InvalidSettings {
   kind: "invalid";
   problem: string;
 }

@@ -50,12 +50,17 @@ export interface Usage {
   reasoningTokens?: number;
 }
 
-export interface UserMessage {
+interface Annotated {
+  /** What a front end keeps with the message, by that front end's name. No model sees it. */
+  meta?: Record<string, JsonObject>;
+}
+
+export interface UserMessage extends Annotated {
   role: "user";
   content: ContentPart[];
 }
 
-export interface AssistantMessage {
+export interface AssistantMessage extends Annotated {
   role: "assistant";
   /** In the order of arrival. */
   content: AssistantPart[];
@@ -69,10 +74,14 @@ export interface AssistantMessage {
 }
 
 /** The outcome of one call, as the model reads it. Results are stored as they finish. */
-export interface ToolMessage {
+export interface ToolMessage extends Annotated {
   role: "tool";
   callId: string;
+  /** As the model wrote it. */
   name: string;
+  /** The server that the call went to, and its own name for the tool. */
+  server?: string;
+  tool?: string;
   content: ContentPart[];
   isError: boolean;
   /** The result was too long, and `content` holds only its two ends. */

@@ -1,18 +1,49 @@
 // What Moorage asks of a person. These shapes are stored, so a change needs a migration.
-import { MoorageError } from "./errors.js";
-import { isObject, type JsonObject } from "./json.js";
+import type { JsonObject } from "./json.js";
 
 /** May this call run? */
 export interface ApprovalRequest {
   kind: "approval";
+  server: string;
   /** The name that the model sees. */
   name: string;
-  server: string;
   tool: string;
   arguments: JsonObject;
+  /** How the tool's definition differs from the one that was always allowed. */
+  changes?: string[];
 }
 
-export type QuestionRequest = ApprovalRequest;
+/** A server wants a form filled in, or a page visited. */
+export interface ElicitationRequest {
+  kind: "elicitation";
+  server: string;
+  message: string;
+  /** For a form: what the answer's `content` must fit. */
+  schema?: JsonObject;
+  url?: string;
+}
+
+/** A server wants to use the model. The request is reviewed first, and then the reply. */
+export interface SamplingRequest {
+  kind: "sampling";
+  server: string;
+  stage: "request" | "reply";
+  /** As MCP has it. An answer's `content` replaces it. */
+  content: JsonObject;
+}
+
+/**
+ * A server wants the person to sign in at `url`. The question closes by itself when they have.
+ * Where their browser cannot reach Moorage, answer with `content: { redirect }`, its last address.
+ */
+export interface SignInRequest {
+  kind: "sign-in";
+  server: string;
+  url: string;
+}
+
+export type QuestionRequest =
+  ApprovalRequest | ElicitationRequest | SamplingRequest | SignInRequest;
 
 export type Question = QuestionRequest & {
   id: string;
@@ -25,23 +56,20 @@ export type Question = QuestionRequest & {
 export type Answer =
   | {
       action: "allow";
-      /** Ask no more about this tool, for as long as its definition stays the same. */
+      /** For an approval: ask no more about this tool, while its definition stays the same. */
       always?: boolean;
-      /** Run with these in place of the model's. */
+      /** For an approval: run with these in place of the model's. */
       arguments?: JsonObject;
+      /** For the other kinds: what the person gave or changed. */
+      content?: JsonObject;
     }
   | {
       action: "deny";
       /** Told to the model. */
       reason?: string;
-    };
+    }
+  /** The question was dismissed or withdrawn, or there was nobody to ask. */
+  | { action: "cancel" };
 
-/** For answers from untyped code, where a misspelt refusal must never pass for consent. */
-export function checkAnswer(answer: Answer): void {
-  if (answer?.action === "deny") return;
-  if (answer?.action === "allow" && isObject(answer.arguments ?? {})) return;
-  throw new MoorageError(
-    "usage",
-    'An answer is { action: "allow", always?, arguments? } or { action: "deny", reason? }.',
-  );
-}
+/** Puts a question to a person. When the signal aborts, it is withdrawn and counts as cancelled. */
+export type Ask = (request: QuestionRequest, signal?: AbortSignal) => Promise<Answer>;

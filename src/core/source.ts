@@ -1,18 +1,28 @@
 // The seam between the catalog and whatever provides tools.
 import type {
   CallToolResult,
+  CompleteRequestParams,
+  CompleteResult,
+  CreateMessageRequestParams,
+  CreateMessageResultWithTools,
+  ElicitRequestParams,
+  ElicitResult,
   GetPromptResult,
   Implementation,
+  LoggingMessageNotificationParams,
   Progress,
   Prompt,
   ReadResourceResult,
   Resource,
   ResourceTemplateType,
+  Root,
+  ServerCapabilities,
   Tool,
 } from "@modelcontextprotocol/client";
 import type { JsonObject } from "./json.js";
 
-export type { CallToolResult, Progress, Tool };
+export type { CallToolResult, GetPromptResult, Progress, ReadResourceResult, Root, Tool };
+export type LogEntry = LoggingMessageNotificationParams;
 
 /** What a source can list. */
 export interface Listings {
@@ -24,12 +34,15 @@ export interface Listings {
 
 export type ListKind = keyof Listings;
 
-/** One open connection to a provider of tools. Once lost, it is replaced rather than reused. */
+/**
+ * One open connection to a provider of tools. Once lost, it is replaced rather than reused.
+ * A request rejects when no result was had: source-errors.ts has the kinds that callers act on.
+ */
 export interface Source {
   readonly info: SourceInfo;
   /** The whole list, without duplicates or malformed entries. Empty if there is no such list. */
   list<Kind extends ListKind>(kind: Kind, signal: AbortSignal): Promise<Listings[Kind]>;
-  /** `args` may hold `ExactNumber`s. Rejects when no result was had. */
+  /** `args` may hold `ExactNumber`s. */
   callTool(tool: Tool, args: JsonObject, context: CallContext): Promise<CallToolResult>;
   getPrompt?(
     name: string,
@@ -37,6 +50,12 @@ export interface Source {
     context: CallContext,
   ): Promise<GetPromptResult>;
   readResource?(uri: string, context: CallContext): Promise<ReadResourceResult>;
+  complete?(params: CompleteRequestParams, context: CallContext): Promise<CompleteResult>;
+  /** `onResourceUpdated` hears of the resource until the returned function is called. */
+  subscribe?(uri: string, signal: AbortSignal): Promise<() => void>;
+  /** Resolves on any sign of life. */
+  ping?(signal: AbortSignal): Promise<void>;
+  onRootsChanged?(): void;
   /** Resolves once everything that the source started has ended. Never rejects. */
   close(): Promise<void>;
 }
@@ -46,13 +65,38 @@ export interface SourceInfo {
   transport: string;
   implementation?: Implementation;
   protocolVersion?: string;
+  /** For the model's system prompt. */
   instructions?: string;
+  /** What it offers besides tools. */
+  capabilities?: ServerCapabilities;
 }
 
-export interface CallContext {
+/** What a source may ask of whoever made a request. Each signal withdraws its question. */
+export interface Requester {
+  elicit(params: ElicitRequestParams, signal?: AbortSignal): Promise<ElicitResult>;
+  sample(
+    params: CreateMessageRequestParams,
+    signal?: AbortSignal,
+  ): Promise<CreateMessageResultWithTools>;
+  /** In place of the host's roots. */
+  roots?(): Promise<Root[]>;
+  /** A log entry that this request caused. */
+  onLog?(entry: LogEntry): void;
+}
+
+export interface CallContext extends Requester {
   /** Aborts on cancellation and on timeout: a source keeps no clock of its own. */
   signal: AbortSignal;
+  user: string;
+  /** The turn or session behind the request. Requests with the same origin reach one person. */
+  origin: string;
+  /** Headers of the HTTP request behind it, by lower-case name, to send on to the source. */
+  headers?: Readonly<Record<string, string>>;
+  /** To send on as the request's `_meta`. */
+  meta?: JsonObject;
   onProgress(progress: Progress): void;
+  /** Calls a tool of the same source as part of this request, checked and permitted as any. */
+  callTool(tool: Tool, args: JsonObject): Promise<CallToolResult>;
 }
 
 /** What the catalog lends a source for the life of one connection. */
@@ -64,9 +108,14 @@ export interface SourceContext {
   /** Something that a person should fix, such as a tool that was left out. */
   warn(message: string): void;
   onListChanged(kind: ListKind): void;
+  onResourceUpdated(uri: string): void;
   /** The connection ended by itself after opening. The source has already cleaned up. */
   onLost(cause: Error): void;
+  /** The host's roots at this moment. */
+  roots(): Root[];
   notes: Notes;
+  /** The secrets of the user whom this connection serves. */
+  vault: Vault;
 }
 
 /** Hints about one source that outlast the process. Any of them may be missing or stale. */
@@ -74,4 +123,13 @@ export interface Notes {
   get(key: string): Promise<string | undefined>;
   /** Never rejects. */
   set(key: string, value: string): Promise<void>;
+}
+
+/** One user's secrets for one server, encrypted at rest and shared among processes. */
+export interface Vault {
+  get(key: string): Promise<string | undefined>;
+  /** Undefined deletes. */
+  set(key: string, value: string | undefined): Promise<void>;
+  /** Runs `work` while no other caller, in this process or another, runs any on this vault. */
+  exclusively<Result>(work: () => Promise<Result>): Promise<Result>;
 }

@@ -94,7 +94,7 @@ function adviceFor(error: ModelError, { address, keySource }: Whereabouts): stri
     case "unreachable":
       return `Check that ${server} is right and that its server is running.`;
     case "timeout":
-      return "If the model needs longer, raise limits.modelTimeoutMs.";
+      return "If the model needs longer, raise limits.modelTimeout.";
     case "oversized":
       return "Set maxTokens for the model, or raise limits.messageBytes.";
     case "rejected":

@@ -34,13 +34,14 @@ export class Models {
   /**
    * A model that retries, and then turns to the fallback models. A request is made only to find
    * a model when none is named. Rejects with a `config` error if the model cannot be used.
+   * `options` go over those of the config.
    */
-  async get(choice: ModelChoice | undefined = this.#settings.model): Promise<Model> {
-    const first = choice ?? (await this.#discover());
+  async get(choice?: ModelChoice, options?: ModelOptions): Promise<Model> {
+    const first = choice ?? this.#settings.model ?? (await this.#discover());
     const fallbacks = this.#settings.fallbackModels
       .filter((fallback) => fallback !== first)
-      .map((fallback) => () => this.#open(fallback));
-    return withFallbacks(await this.#open(first), fallbacks);
+      .map((fallback) => () => this.#open(fallback, options));
+    return withFallbacks(await this.#open(first, options), fallbacks);
   }
 
   /** Closes the connections that are kept open between requests. */
@@ -53,17 +54,19 @@ export class Models {
     return this.#discovered;
   }
 
-  async #open(choice: ModelChoice): Promise<Model> {
-    const known = this.#opened.get(choice);
+  async #open(choice: ModelChoice, options?: ModelOptions): Promise<Model> {
+    const known = options ? undefined : this.#opened.get(choice);
     if (known) return known;
-    const single = await (typeof choice === "string" ? this.#named(choice) : this.#given(choice));
+    const single = await (typeof choice === "string"
+      ? this.#named(choice, options)
+      : this.#given(choice, options));
     const model = withRetries(single, this.#limits.modelRetries);
     if (this.#opened.size >= MODELS_KEPT) this.#opened.clear();
-    this.#opened.set(choice, model);
+    if (!options) this.#opened.set(choice, model);
     return model;
   }
 
-  async #named(choice: string): Promise<Model> {
+  async #named(choice: string, options?: ModelOptions): Promise<Model> {
     const { provider, model } = parseModelName(choice);
     if (!provider || !model) {
       throw new MoorageError(
@@ -74,7 +77,7 @@ export class Models {
     const connection = connectionTo(provider, this.#settings);
     const sources = [PROVIDERS[connection.type], connection.api === "responses" ? RESPONSES : {}];
     const target: Target = {
-      ...this.#target(provider, model, sources),
+      ...this.#target(provider, model, sources, options),
       address: connection.baseUrl.origin + connection.baseUrl.pathname.replace(/\/$/, ""),
       keySource: connection.keySource,
       secrets: secretsOf(connection),
@@ -82,7 +85,7 @@ export class Models {
     return repairedModel(target, await this.#adapter(connection, target), this.#limits);
   }
 
-  async #given(object: LanguageModelV3): Promise<Model> {
+  async #given(object: LanguageModelV3, options?: ModelOptions): Promise<Model> {
     const { objectAdapter, checkVersion } = await import("./adapters/sdk.js");
     const version = checkVersion(object);
     const sources: QuirkSource[] = [
@@ -90,7 +93,8 @@ export class Models {
       /^(openai|azure)\.responses$/.test(object.provider) ? RESPONSES : {},
       version === "v2" ? { quirks: { filesInResults: false } } : {},
     ];
-    const target = this.#target(object.provider.replace(/\..*/, ""), object.modelId, sources);
+    const provider = object.provider.replace(/\..*/, "");
+    const target = this.#target(provider, object.modelId, sources, options);
     return repairedModel(target, objectAdapter(object, target), this.#limits);
   }
 
@@ -104,11 +108,12 @@ export class Models {
     return packageAdapter(connection.api, connection, target, this.#http);
   }
 
-  #target(provider: string, model: string, sources: QuirkSource[]): Target {
+  #target(provider: string, model: string, sources: QuirkSource[], own?: ModelOptions): Target {
     const name = `${provider}/${model}`;
     const quirks = quirksOf(model, sources);
     const { models } = this.#settings;
-    return { name, model, quirks, options: mergeOptions(quirks, [models["*"], models[name]]) };
+    const options = mergeOptions(quirks, [models["*"], models[name], own]);
+    return { name, model, quirks, options };
   }
 }
 

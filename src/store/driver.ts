@@ -1,5 +1,7 @@
 // The seam between the store and a database. SQL above it is portable, with `?` for values.
 
+export const IN_MEMORY = ":memory:";
+
 export type Value = string | number | null;
 export type Statement = readonly [sql: string, ...values: Value[]];
 

@@ -6,9 +6,9 @@ import type { CallToolResult } from "../core/source.js";
 import { saveCall } from "./audit.js";
 import type { Database } from "./database.js";
 import type { Statement } from "./driver.js";
-import { moveHead, type NewMessage } from "./message-log.js";
+import { type NewMessage, NO_TURN } from "./message-log.js";
 import type { OpenThread } from "./messages.js";
-import { saveQuestion } from "./questions.js";
+import { dropPassingQuestions, saveQuestion } from "./questions.js";
 import type { Opening } from "./turns.js";
 
 /** What one run of a turn writes. Every write checks the lease, so a former holder's all fail. */
@@ -34,21 +34,28 @@ export class Journal {
   }
 
   /** Applies the turn's opening, exactly once. */
-  async begin({ after = this.#thread.headId, message }: Opening): Promise<void> {
-    const begun: Statement = ["UPDATE turns SET opening = NULL WHERE id = ?", this.#turnId];
-    if (message) {
-      await this.#insert({ message, parentId: after, turnId: this.#turnId }, begun);
-    } else {
-      await this.#write([moveHead(this.#thread.key, after), begun]);
-      this.#messages = this.#thread.log.branch(after);
-    }
+  async begin({ after = this.#thread.headId, history = [], message }: Opening): Promise<void> {
+    const entries = [
+      ...history.map((earlier) => ({ message: earlier, turnId: NO_TURN })),
+      ...(message ? [{ message, turnId: this.#turnId }] : []),
+    ];
+    await this.#insert(entries, after, [
+      "UPDATE turns SET opening = NULL WHERE id = ?",
+      this.#turnId,
+    ]);
+  }
+
+  /** For a turn that had begun under an earlier lease. */
+  resume(): Promise<void> {
+    return this.#write([dropPassingQuestions(this.#turnId)]);
   }
 
   /** Appends in the order of the calls, even when they overlap. */
   append(message: Message, result?: CallToolResult): Promise<ThreadMessage> {
-    const appended = this.#lastAppend.then(() => {
+    const appended = this.#lastAppend.then(async () => {
       const parentId = this.#messages.at(-1)?.id ?? null;
-      return this.#insert({ message, parentId, turnId: this.#turnId, result });
+      await this.#insert([{ message, turnId: this.#turnId, result }], parentId);
+      return this.#messages.at(-1) as ThreadMessage;
     });
     this.#lastAppend = appended.catch(() => {});
     return appended;
@@ -58,17 +65,16 @@ export class Journal {
     return this.#write([saveCall(record, this.#turnId, callId)], durable);
   }
 
-  recordQuestion(question: Question): Promise<void> {
-    return this.#write([saveQuestion(question, this.#turnId)]);
+  recordQuestion(question: Question, canWait: boolean): Promise<void> {
+    return this.#write([saveQuestion(question, this.#turnId, canWait)]);
   }
 
-  async #insert(entry: NewMessage, ...more: Statement[]): Promise<ThreadMessage> {
+  async #insert(entries: NewMessage[], after: string | null, ...more: Statement[]): Promise<void> {
     const { log } = this.#thread;
-    const [row, statements] = log.prepare(entry);
+    const { rows, headId, statements } = log.prepare(entries, after);
     await this.#write([...statements, ...more]);
-    log.add(row);
-    this.#messages = log.branch(row.id);
-    return log.get(row.id) as ThreadMessage;
+    for (const row of rows) log.add(row);
+    this.#messages = log.branch(headId);
   }
 
   async #write(statements: Statement[], durable = false): Promise<void> {

@@ -14,12 +14,23 @@ export interface MessageRow {
   body: string;
 }
 
+/** In place of a turn's id, for a message that was said elsewhere. */
+export const NO_TURN = "";
+
 export interface NewMessage {
   message: Message;
-  parentId: string | null;
   turnId: string;
   /** For a tool message: all that the tool returned. */
   result?: CallToolResult;
+  /** For a message that has them from elsewhere. */
+  id?: string;
+  createdAt?: string;
+}
+
+export interface Addition {
+  rows: MessageRow[];
+  headId: string | null;
+  statements: Statement[];
 }
 
 /** Every message of one thread, of all its branches, as far as this process has read. */
@@ -43,10 +54,6 @@ export class MessageLog {
     this.characters += row.body.length;
   }
 
-  get(id: string): ThreadMessage | undefined {
-    return this.#entries.get(id)?.message;
-  }
-
   /** The conversation that leads up to a message, oldest first. */
   branch(headId: string | null): ThreadMessage[] {
     const messages: ThreadMessage[] = [];
@@ -58,17 +65,31 @@ export class MessageLog {
     return messages.reverse();
   }
 
-  /** The next row, to `add` once its statements have stored it and made it the thread's head. */
-  prepare({ message, parentId, turnId, result }: NewMessage): [MessageRow, Statement[]] {
-    const row: MessageRow = {
-      seq: this.lastSeq + 1,
-      id: randomUUID(),
-      parent_id: parentId,
-      turn_id: turnId,
-      created_at: now(),
-      body: JSON.stringify(message),
-    };
-    const insert: Statement = [
+  /** What stores messages after a given one as the current branch. `add` the rows once it has. */
+  prepare(entries: readonly NewMessage[], after: string | null): Addition {
+    const rows: MessageRow[] = [];
+    const statements: Statement[] = [];
+    let headId = after;
+    for (const entry of entries) {
+      const row: MessageRow = {
+        seq: this.lastSeq + rows.length + 1,
+        id: entry.id ?? randomUUID(),
+        parent_id: headId,
+        turn_id: entry.turnId,
+        created_at: entry.createdAt ?? now(),
+        body: JSON.stringify(entry.message),
+      };
+      rows.push(row);
+      statements.push(this.#insertion(row, entry));
+      headId = row.id;
+    }
+    const moveHead = "UPDATE threads SET head_id = ?, updated_at = ? WHERE key = ?";
+    statements.push([moveHead, headId, rows.at(-1)?.created_at ?? now(), this.#threadKey]);
+    return { rows, headId, statements };
+  }
+
+  #insertion(row: MessageRow, { message, result }: NewMessage): Statement {
+    return [
       `INSERT INTO messages
          (thread_key, seq, id, parent_id, turn_id, call_id, created_at, search_text, body, result)
        VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
@@ -83,10 +104,5 @@ export class MessageLog {
       row.body,
       result ? JSON.stringify(result) : null,
     ];
-    return [row, [insert, moveHead(this.#threadKey, row.id)]];
   }
-}
-
-export function moveHead(threadKey: string, headId: string | null): Statement {
-  return ["UPDATE threads SET head_id = ?, updated_at = ? WHERE key = ?", headId, now(), threadKey];
 }

@@ -13,6 +13,7 @@ const MIGRATIONS: readonly string[] = [
     id TEXT NOT NULL,
     title TEXT NOT NULL,
     head_id TEXT,
+    is_hidden INTEGER NOT NULL DEFAULT 0,
     starred_at TEXT,
     created_at TEXT NOT NULL,
     updated_at TEXT NOT NULL,
@@ -53,7 +54,7 @@ const MIGRATIONS: readonly string[] = [
     id TEXT PRIMARY KEY,
     turn_id TEXT NOT NULL REFERENCES turns ON DELETE CASCADE,
     call_id TEXT NOT NULL,
-    kind TEXT NOT NULL,
+    can_wait INTEGER NOT NULL,
     request TEXT NOT NULL,
     answer TEXT,
     created_at TEXT NOT NULL
@@ -83,6 +84,19 @@ const MIGRATIONS: readonly string[] = [
     arguments TEXT NOT NULL
   );
   CREATE INDEX calls_by_turn ON calls (turn_id) WHERE turn_id IS NOT NULL;
+
+  CREATE TABLE secrets (
+    user_id TEXT NOT NULL,
+    scope TEXT NOT NULL,
+    key TEXT NOT NULL,
+    sealed TEXT NOT NULL,
+    PRIMARY KEY (user_id, scope, key)
+  );
+
+  CREATE TABLE locks (
+    name TEXT PRIMARY KEY,
+    lease TEXT NOT NULL
+  );
 
   CREATE TABLE notes (
     scope TEXT NOT NULL,

@@ -22,14 +22,20 @@ const OPEN_FOR_USER = `
   JOIN turns ON turn_id = turns.id JOIN threads ON thread_key = threads.key
   WHERE answer IS NULL AND ended_at IS NULL AND user_id = ?`;
 
-export function saveQuestion(question: Question, turnId: string): Statement {
+/** Those that a running call asked are void once that call has died with its process. */
+export function dropPassingQuestions(turnId: string): Statement {
+  return ["DELETE FROM questions WHERE turn_id = ? AND can_wait = 0 AND answer IS NULL", turnId];
+}
+
+/** A question that can wait outlasts the run that asked it. */
+export function saveQuestion(question: Question, turnId: string, canWait: boolean): Statement {
   return [
-    `INSERT INTO questions (id, turn_id, call_id, kind, request, created_at)
+    `INSERT INTO questions (id, turn_id, call_id, can_wait, request, created_at)
      VALUES (?, ?, ?, ?, ?, ?)`,
     question.id,
     turnId,
     storable(question.callId),
-    question.kind,
+    Number(canWait),
     stringifyJson(question),
     question.createdAt,
   ];
@@ -53,7 +59,7 @@ export class Questions {
   }
 
   async approvalOf(turnId: string, callId: string): Promise<AskedQuestion | undefined> {
-    const where = "WHERE turn_id = ? AND call_id = ? AND kind = 'approval'";
+    const where = "WHERE turn_id = ? AND call_id = ? AND can_wait = 1";
     const [asked] = await this.#select(where, turnId, storable(callId));
     return asked;
   }

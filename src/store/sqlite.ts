@@ -2,11 +2,10 @@ import { closeSync, mkdirSync, openSync } from "node:fs";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import Libsql from "libsql";
-import type { Driver, Statement, Transaction } from "./driver.js";
+import { type Driver, IN_MEMORY, type Statement, type Transaction } from "./driver.js";
 import { migrateSqlite } from "./migrations.js";
 import { isLocked, LockFolder } from "./sqlite-locks.js";
 
-const IN_MEMORY = ":memory:";
 const BUSY_TIMEOUT_MS = 10_000;
 
 export async function openSqlite(path: string): Promise<Driver> {

@@ -1,5 +1,6 @@
+import type { Environment } from "../config/settings.js";
 import { MoorageError } from "../core/errors.js";
-import type { Notes } from "../core/source.js";
+import type { Notes, Vault } from "../core/source.js";
 import { Approvals } from "./approvals.js";
 import { Audit } from "./audit.js";
 import { Database } from "./database.js";
@@ -8,8 +9,10 @@ import { Leases } from "./leases.js";
 import { Messages } from "./messages.js";
 import { notesIn } from "./notes.js";
 import { Questions } from "./questions.js";
+import { loadSecretKey } from "./secret-key.js";
 import { Threads } from "./threads.js";
 import { type TurnRecord, Turns } from "./turns.js";
+import { Vaults } from "./vaults.js";
 
 /** All that Moorage keeps. It opens at first use, and any number of processes may share it. */
 export class Store {
@@ -20,11 +23,12 @@ export class Store {
   readonly questions: Questions;
   readonly approvals: Approvals;
   readonly audit: Audit;
-  readonly #database: Database;
+  readonly database: Database;
+  readonly #vaults: Vaults;
 
-  constructor(location: string) {
+  constructor(location: string, env: Environment = {}) {
     const database = new Database(location);
-    this.#database = database;
+    this.database = database;
     this.threads = new Threads(database);
     this.messages = new Messages(database);
     this.turns = new Turns(database);
@@ -32,22 +36,27 @@ export class Store {
     this.questions = new Questions(database);
     this.approvals = new Approvals(database);
     this.audit = new Audit(database);
+    this.#vaults = new Vaults(database, this.leases, () => loadSecretKey(location, env));
   }
 
   /** For the holder of the lease on the first turn of a thread's queue. */
   async openJournal(turn: TurnRecord, lease: string): Promise<Journal> {
     const thread = await this.messages.open(turn.thread);
     if (!thread) throw new MoorageError("not_found", "The thread was deleted.");
-    const journal = new Journal(this.#database, thread, turn.id, lease);
-    if (turn.opening) await journal.begin(turn.opening);
+    const journal = new Journal(this.database, thread, turn.id, lease);
+    await (turn.opening ? journal.begin(turn.opening) : journal.resume());
     return journal;
   }
 
   notes(scope: string): Notes {
-    return notesIn(this.#database, scope);
+    return notesIn(this.database, scope);
+  }
+
+  vault(user: string, scope: string): Vault {
+    return this.#vaults.of(user, scope);
   }
 
   close(): Promise<void> {
-    return this.#database.close();
+    return this.database.close();
   }
 }

@@ -40,7 +40,6 @@ interface HitRow extends ThreadRow {
   body: string;
 }
 
-export const DEFAULT_USER = "local";
 const LONGEST_ID = 256;
 
 export function checkThreadId(id: string): void {
@@ -61,7 +60,7 @@ export class Threads {
   /** The most recently used first. */
   async list(user: string, limit = Number.MAX_SAFE_INTEGER): Promise<Thread[]> {
     const rows = await this.#database.read<ThreadRow>(
-      "SELECT * FROM threads WHERE user_id = ? ORDER BY updated_at DESC LIMIT ?",
+      "SELECT * FROM threads WHERE user_id = ? AND is_hidden = 0 ORDER BY updated_at DESC LIMIT ?",
       user,
       limit,
     );
@@ -85,7 +84,7 @@ export class Threads {
          SELECT min(seq) FROM messages
          WHERE thread_key = threads.key AND search_text LIKE ? ESCAPE '\\'
        )
-       WHERE user_id = ? ORDER BY updated_at DESC LIMIT ?`,
+       WHERE user_id = ? AND is_hidden = 0 ORDER BY updated_at DESC LIMIT ?`,
       containsPattern(query),
       user,
       limit,

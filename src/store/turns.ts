@@ -1,6 +1,8 @@
 import { randomUUID } from "node:crypto";
+import type { ModelOptions } from "../config/settings.js";
 import type { ErrorCode } from "../core/errors.js";
-import type { UserMessage } from "../core/messages.js";
+import type { JsonObject } from "../core/json.js";
+import type { Message, UserMessage } from "../core/messages.js";
 import { type Database, now } from "./database.js";
 import type { Statement } from "./driver.js";
 import { titleOf } from "./search-text.js";
@@ -12,7 +14,14 @@ export type TurnStatus = "open" | "waiting" | "done" | "aborted" | "failed";
 /** The choices that must hold again when the turn is resumed. */
 export interface TurnOptions {
   model?: string;
+  /** Over those of the config. */
+  modelOptions?: ModelOptions;
   systemPrompt?: string;
+  withoutTools?: boolean;
+  /** Offered beside the catalog's. A step that calls one ends the turn: its caller runs it. */
+  callerTools?: { name: string; description?: string; inputSchema: JsonObject }[];
+  /** The thread serves this turn alone. It is not listed, and goes when the run ends. */
+  isPassing?: boolean;
   /** With no rule for a tool, ask unless it says that it is read-only. */
   cautious?: boolean;
 }
@@ -21,6 +30,8 @@ export interface TurnOptions {
 export interface Opening {
   /** Start a branch after this message, or with null from nothing. */
   after?: string | null;
+  /** What was said elsewhere, which comes before the turn. */
+  history?: Message[];
   message?: UserMessage;
 }
 
@@ -69,10 +80,10 @@ export class Turns {
     const time = now();
     const title = opening?.message ? titleOf(opening.message) : "";
     const touchThread: Statement = [
-      `INSERT INTO threads (key, user_id, id, title, created_at, updated_at)
-       VALUES (?, ?, ?, ?, ?, ?)
+      `INSERT INTO threads (key, user_id, id, title, is_hidden, created_at, updated_at)
+       VALUES (?, ?, ?, ?, ?, ?, ?)
        ON CONFLICT (user_id, id) DO UPDATE SET updated_at = excluded.updated_at`,
-      ...[randomUUID(), thread.user, thread.id, title, time, time],
+      ...[randomUUID(), thread.user, thread.id, title, options.isPassing ? 1 : 0, time, time],
     ];
     const insertTurn: Statement = [
       `INSERT INTO turns (id, thread_key, seq, status, lease, options, opening, created_at)
@@ -96,6 +107,13 @@ export class Turns {
       "WHERE user_id = ? AND threads.id = ? AND ended_at IS NULL ORDER BY seq",
       user,
       id,
+    );
+  }
+
+  /** Of all users: those that have not ended and wait for no person. */
+  open(): Promise<TurnRecord[]> {
+    return this.#select(
+      "WHERE ended_at IS NULL AND status = 'open' ORDER BY turns.created_at, seq",
     );
   }
 

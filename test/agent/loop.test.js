@@ -138,10 +138,12 @@ describe("progress", () => {
   });
 
   test("does not lift the overall limit", async () => {
-    const { host } = testHost(ticking, { limits: { callTotalMs: 200 } });
+    const { host } = testHost(ticking, { limits: { toolCallTotalTimeout: 0.2 } });
     await host.chat("t").query("Go").text();
 
-    expect(await resultsIn(host.chat("t"))).toEqual([expect.stringContaining("callTotalMs")]);
+    expect(await resultsIn(host.chat("t"))).toEqual([
+      expect.stringContaining("toolCallTotalTimeout"),
+    ]);
   });
 });
 

@@ -54,12 +54,6 @@ describe("a faulty entry", () => {
     [{ command: "x", args: "-y package" }, /args must be a list/],
     [{ command: "x", initialTimeout: "30s" }, /must be a number/],
     [{ command: "x", envFile: "absent.env" }, /envFile cannot be used: .*does not exist/],
-    [{ openapi: "pets.yaml" }, /openapi is not supported yet/],
-    [{ grpc: URL }, /grpc is not supported yet/],
-    [{ command: "x", sandbox: {} }, /sandbox/],
-    [{ command: "x", sandboxEnabled: true }, /sandbox/],
-    [{ url: URL, auth: {} }, /auth is not supported yet/],
-    [{ url: URL, proxy: "socks5://127.0.0.1:9" }, /proxy is not supported yet/],
   ])("says what to do: %j", (entry, problem) => {
     const server = serverOf(entry);
     expect(server.kind).toBe("invalid");

@@ -39,8 +39,6 @@ describe("a config given in code", () => {
 
   test.each([
     [{ database: "postgres://me:secret@db/x" }, /PostgreSQL, which is not supported(?!.*secret)/],
-    [{ auth: { tokens: {} } }, /auth is not supported yet/],
-    [{ sandbox: true }, /sandbox/],
     [{ permissions: { deny: "a, b" } }, /permissions\.deny must be a list/],
     [{ limits: { steps: 1.5 } }, /limits\.steps must be a whole number/],
     [{ model: { specificationVersion: "v2", doStream() {} } }, /AI SDK 6/],

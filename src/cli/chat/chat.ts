@@ -17,7 +17,7 @@ const PROMPT = paint.cyan(paint.bold("› "));
 
 export function chat(firstMessage: string, flags: TurnFlags): Promise<number> {
   return withHost(flags, async (host) => {
-    host.catalog.start();
+    host.runtime.catalog.start();
     const keyboard = new Keyboard();
     try {
       const session = new Session(host, new LiveFollower(host, keyboard), flags.continue);
@@ -38,12 +38,12 @@ export function chat(firstMessage: string, flags: TurnFlags): Promise<number> {
 }
 
 async function greet(session: Session): Promise<void> {
-  const { models, catalog } = session.host;
+  const { models, catalog } = session.host.runtime;
   const model = await models.get(session.model).then(
     ({ name }) => oneLine(name),
     (error: unknown) => printWarning(messageOf(error)),
   );
-  const enabled = catalog.servers.filter(({ state }) => state !== "disabled");
+  const enabled = catalog.servers.filter(({ settings }) => settings.enabled);
   const facts = [model ?? "no model", counted(enabled.length, "server"), "/help for commands"];
   printLines([`${paint.bold("Moorage")} ${VERSION} ${paint.dim(`· ${facts.join(" · ")}`)}`]);
   printLines(await recall(session));
@@ -51,7 +51,7 @@ async function greet(session: Session): Promise<void> {
 }
 
 async function converse(session: Session, keyboard: Keyboard): Promise<void> {
-  const { database } = session.host.settings;
+  const { database } = session.host.runtime.settings;
   const history = new History(database === ":memory:" ? undefined : `${database}-history`);
   let isLeaving = false;
   while (!session.isOver) {

@@ -1,12 +1,12 @@
 import type { Chat } from "../../api.js";
 import type { ContentPart } from "../../core/messages.js";
-import type { Runtime } from "../../host.js";
+import type { UserHost } from "../../host.js";
 import { paint, print } from "../output.js";
 import type { LiveFollower } from "../terminal/follow-live.js";
 
 /** What an interactive chat is doing, which its slash commands may change. */
 export class Session {
-  readonly host: Runtime;
+  readonly host: UserHost;
   readonly #follower: LiveFollower;
   chat: Chat;
   /** In place of the config's. */
@@ -15,7 +15,7 @@ export class Session {
   attachments: ContentPart[] = [];
   isOver = false;
 
-  constructor(host: Runtime, follower: LiveFollower, threadId: string | undefined) {
+  constructor(host: UserHost, follower: LiveFollower, threadId: string | undefined) {
     this.host = host;
     this.#follower = follower;
     this.chat = host.chat(threadId);
@@ -24,7 +24,7 @@ export class Session {
   async send(text: string): Promise<void> {
     const { model } = this;
     // With no usable model, say so before the message is stored.
-    await this.host.models.get(model);
+    await this.host.runtime.models.get(model);
     const prompt: ContentPart[] = [{ type: "text", text }, ...this.attachments.splice(0)];
     await this.#follower.follow(this.chat.query(prompt, { model, attended: true, cautious: true }));
   }

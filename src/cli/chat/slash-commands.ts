@@ -102,8 +102,11 @@ function servers({ host }: Session): string[] {
 }
 
 function serverLines({ name, state, toolCount, error, warnings }: ServerStatus): string[] {
-  const colours = { ready: paint.green, failed: paint.red, starting: paint.yellow };
-  const colour = state === "disabled" || state === "stopped" ? paint.dim : colours[state];
+  const colours: Partial<Record<typeof state, typeof paint.dim>> = {
+    ready: paint.green,
+    failed: paint.red,
+  };
+  const colour = colours[state] ?? paint.yellow;
   const summary = state === "ready" ? counted(toolCount, "tool") : state;
   const notes = [error ?? [], warnings].flat().map((note) => indent(plain(note)));
   return [`${colour("●")} ${paint.bold(oneLine(name))}  ${summary}`, ...notes];
@@ -116,7 +119,7 @@ function logs({ host }: Session, name: string): string[] {
 }
 
 async function model(session: Session, name: string): Promise<string[]> {
-  const chosen = await session.host.models.get(name || session.model);
+  const chosen = await session.host.runtime.models.get(name || session.model);
   session.model = name || session.model;
   return [`The model is ${oneLine(chosen.name)}.`];
 }

@@ -1,5 +1,5 @@
 import { readResult } from "../../catalog/results.js";
-import type { Answer, ApprovalRequest } from "../../core/questions.js";
+import type { Answer, QuestionRequest } from "../../core/questions.js";
 import type { CallToolResult, Progress } from "../../core/source.js";
 import { describeProgress } from "../describe.js";
 import { EXIT } from "../exit.js";
@@ -17,8 +17,8 @@ export async function call(
     json === "-" ? await readPipedInput({ optional: false }) : (json ?? "{}"),
   );
   return withHost(flags, async (host, signal) => {
-    const approve = isAttended() ? askAtTerminal : undefined;
-    const result = await host.callTool(name, args, { signal, approve, onProgress });
+    const onQuestion = isAttended() ? askAtTerminal : undefined;
+    const result = await host.callTool(name, args, { signal, onQuestion, onProgress });
     if (flags.json) printJson(result);
     else printResult(result);
     return result.isError ? EXIT.failed : EXIT.done;
@@ -29,9 +29,9 @@ function onProgress(progress: Progress): void {
   printAside(paint.dim(describeProgress(progress)));
 }
 
-async function askAtTerminal(request: ApprovalRequest): Promise<Answer> {
+async function askAtTerminal(request: QuestionRequest): Promise<Answer> {
   const { askOnce } = await import("../terminal/approval.js");
-  return askOnce(request);
+  return request.kind === "approval" ? askOnce(request) : { action: "cancel" };
 }
 
 function printResult(result: CallToolResult): void {

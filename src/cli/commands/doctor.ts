@@ -3,13 +3,12 @@ import { loadSettings } from "../../config/load.js";
 import type { ModelChoice, Settings } from "../../config/settings.js";
 import { MoorageError, messageOf } from "../../core/errors.js";
 import { formatDuration } from "../../core/text.js";
-import { Runtime } from "../../host.js";
+import type { UserHost } from "../../host.js";
 import { Models } from "../../models/models.js";
-import { DEFAULT_USER } from "../../store/threads.js";
 import { EXIT } from "../exit.js";
 import type { ConfigFlags, ModelFlags, OutputFlags } from "../flags.js";
 import { counted, indent, paint, plain, print, printAside, printJson } from "../output.js";
-import { closingAfter, loadOptionsOf } from "../with-host.js";
+import { loadOptionsOf, withSettings } from "../with-host.js";
 
 const MODEL_TIMEOUT_MS = 90_000;
 const LOG_LINES = 5;
@@ -29,14 +28,14 @@ export async function doctor(flags: ConfigFlags & ModelFlags & OutputFlags): Pro
     await report([Promise.resolve([failure("config", error)])], flags);
     return EXIT.usage;
   }
-  return closingAfter(new Runtime(settings), async (host, signal) => {
+  return withSettings(settings, async (host, signal) => {
     const checks = [
       Promise.resolve(checkConfig(settings)),
       checkDatabase(host),
       ...[settings.model, ...settings.fallbackModels].map((m) => checkModel(settings, m, signal)),
-      ...host.catalog.servers.map(async (server) => {
-        await server.connect().catch(() => {});
-        return checkServer(server.status);
+      ...host.runtime.catalog.servers.map(async (server) => {
+        if (server.settings.enabled) await server.restart();
+        return checkServer(server.status());
       }),
     ];
     return (await report(checks, flags)) ? EXIT.done : EXIT.failed;
@@ -75,10 +74,10 @@ function checkConfig({ files, servers, warnings }: Settings): Finding[] {
   ];
 }
 
-async function checkDatabase({ store, settings }: Runtime): Promise<Finding[]> {
+async function checkDatabase(host: UserHost): Promise<Finding[]> {
   try {
-    const threads = await store.threads.list(DEFAULT_USER);
-    const detail = `${settings.database}, ${counted(threads.length, "thread")}`;
+    const threads = await host.threads();
+    const detail = `${host.runtime.settings.database}, ${counted(threads.length, "thread")}`;
     return [{ subject: "database", state: "ok", detail }];
   } catch (error) {
     return [failure("database", error)];

@@ -1,7 +1,6 @@
 import { MoorageError } from "../../core/errors.js";
 import { stringifyJson } from "../../core/json.js";
 import type { Answer } from "../../core/questions.js";
-import { DEFAULT_USER } from "../../store/threads.js";
 import { describeTime } from "../describe.js";
 import { EXIT } from "../exit.js";
 import type { ConfigFlags, OutputFlags } from "../flags.js";
@@ -24,7 +23,8 @@ export function listQuestions(flags: ConfigFlags & OutputFlags): Promise<number>
       return EXIT.done;
     }
     if (questions.length === 0) printAside("No questions are waiting.");
-    for (const { id, name, threadId, createdAt, arguments: args } of questions) {
+    for (const question of questions.filter((each) => each.kind === "approval")) {
+      const { id, name, threadId, createdAt, arguments: args } = question;
       const origin = paint.dim(`thread ${plain(threadId)}, ${describeTime(createdAt)}`);
       print(`${paint.cyan(id)}  Allow ${paint.bold(name)}?  ${origin}`);
       print(indent(plain(stringifyJson(args, 2))));
@@ -40,7 +40,7 @@ export async function answerQuestion(
 ): Promise<number> {
   const answer = answerOf(action, flags);
   return withHost(flags, async (host, cancelled) => {
-    const turn = await host.runner.answer(DEFAULT_USER, id, answer, { attended: isLive(flags) });
+    const turn = await host.answer(id, answer, { attended: isLive(flags) });
     cancelled.addEventListener("abort", () => turn.abort());
     return followTurn(host, turn, flags);
   });

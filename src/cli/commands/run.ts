@@ -8,7 +8,7 @@ import { withHost } from "../with-host.js";
 
 export function run(words: string[], flags: TurnFlags): Promise<number> {
   return withHost(flags, async (host, signal) => {
-    host.catalog.start();
+    host.runtime.catalog.start();
     const chat = host.chat(flags.continue);
     const prompt = await readPrompt(words.join(" "), flags);
     if (prompt.length === 0 && flags.continue === undefined) {
@@ -17,7 +17,7 @@ export function run(words: string[], flags: TurnFlags): Promise<number> {
 
     const options = { signal, attended: isLive(flags), model: flags.model };
     // With no usable model, say so before a thread is made.
-    if (prompt.length > 0) await host.models.get();
+    if (prompt.length > 0) await host.runtime.models.get();
     const turn = prompt.length > 0 ? chat.query(prompt, options) : await chat.resume(options);
     if (!turn) {
       throw new MoorageError(

@@ -1,6 +1,6 @@
 import { MoorageError } from "../../core/errors.js";
-import type { Runtime } from "../../host.js";
-import { DEFAULT_USER, type Thread } from "../../store/threads.js";
+import type { UserHost } from "../../host.js";
+import type { Thread } from "../../store/threads.js";
 import { EXIT } from "../exit.js";
 import { type ExportedMessage, toMarkdown } from "../export.js";
 import type { ConfigFlags, ListFlags, OutputFlags } from "../flags.js";
@@ -9,15 +9,15 @@ import { counted, plain, print, printAside, printJson } from "../output.js";
 import { withHost } from "../with-host.js";
 
 export function listThreads(flags: ListFlags): Promise<number> {
-  return withHost(flags, async ({ store }) => {
-    printThreads(await store.threads.list(DEFAULT_USER, flags.limit), flags, "No threads yet.");
+  return withHost(flags, async ({ runtime: { store }, user }) => {
+    printThreads(await store.threads.list(user, flags.limit), flags, "No threads yet.");
     return EXIT.done;
   });
 }
 
 export function searchThreads(words: string[], flags: ListFlags): Promise<number> {
-  return withHost(flags, async ({ store }) => {
-    const hits = await store.threads.search(DEFAULT_USER, words.join(" "), flags.limit);
+  return withHost(flags, async ({ runtime: { store }, user }) => {
+    const hits = await store.threads.search(user, words.join(" "), flags.limit);
     const threads = hits.map(({ thread, snippet }) => ({ ...thread, snippet }));
     printThreads(threads, flags, "No thread holds that text.");
     return EXIT.done;
@@ -43,8 +43,8 @@ export function exportThread(
     const messages: ExportedMessage[] = await host.chat(id).messages();
     for (const message of messages) {
       if (message.role !== "tool") continue;
-      message.result = await host.store.messages.resultOf(
-        { user: DEFAULT_USER, id },
+      message.result = await host.runtime.store.messages.resultOf(
+        { user: host.user, id },
         message.callId,
       );
     }
@@ -64,8 +64,8 @@ export function deleteThreads(ids: string[], flags: ConfigFlags): Promise<number
   });
 }
 
-async function findThread({ store }: Runtime, id: string): Promise<Thread> {
-  const thread = await store.threads.get({ user: DEFAULT_USER, id });
+async function findThread({ runtime: { store }, user }: UserHost, id: string): Promise<Thread> {
+  const thread = await store.threads.get({ user, id });
   if (thread) return thread;
   throw new MoorageError("not_found", `There is no thread "${id}". See moorage threads.`);
 }

@@ -12,7 +12,7 @@ export async function trust(flags: ConfigFlags & { revoke?: boolean }): Promise<
   }
   const { files, commands } = await trustConfig(loadOptionsOf(flags));
   for (const file of files) print(`Trusted ${plain(file)}`);
-  if (commands.length > 0) print("It may start:");
+  if (commands.length > 0) print("It may start or reach:");
   for (const command of commands) print(`  ${plain(command)}`);
   return EXIT.done;
 }

@@ -54,7 +54,10 @@ export class LiveFollower {
 
   async #ask(question: Question, turn: Turn, view: LiveView, ended: AbortSignal): Promise<void> {
     if (ended.aborted) return;
-    const answer = await view.whilePaused(() => askApproval(this.#keyboard, question, ended));
+    const answer =
+      question.kind === "approval"
+        ? await view.whilePaused(() => askApproval(this.#keyboard, question, ended))
+        : ({ action: "cancel" } as const);
     printAside("");
     if (answer) {
       await this.#host.answer(question.id, answer).catch(warn);

@@ -12,12 +12,14 @@ export const editors: Dialect = {
     ),
   }),
   serverKeys: [
-    ...["serverUrl", "disabledTools"],
+    ...["serverUrl", "disabledTools", "sandboxEnabled"],
     ...["dev", "gallery", "version", "autoApprove", "alwaysAllow", "timeout"],
   ],
   translateServer: (entry) => ({
     url: entry.get("serverUrl"),
     excludedTools: entry.get("disabledTools"),
+    // VS Code's own rules are not read, so the server gets the strictest sandbox rather than none.
+    sandbox: entry.get("sandboxEnabled").value === true ? {} : undefined,
   }),
 };
 

@@ -2,7 +2,8 @@ import type { JsonObject } from "../../core/json.js";
 import { Field } from "../field.js";
 import { absolutePath } from "../folders.js";
 import { parseModelName } from "../model-name.js";
-import type { BuiltinServerSettings, Environment } from "../settings.js";
+import type { BuiltinSettings } from "../sections/builtins.js";
+import type { Environment } from "../settings.js";
 import { list, oneOf, path, prose, type ReadContext, readOptional, text } from "../shape.js";
 import { isFile, readTextFile } from "../text-file.js";
 import type { Dialect, DialectContext } from "./dialect.js";
@@ -95,13 +96,11 @@ export function isBuiltin(entry: Field): boolean {
   return /^builtin$/i.test(entry.get("type").written);
 }
 
-export function readBuiltin(
-  entry: Field,
-  context: ReadContext,
-): Pick<BuiltinServerSettings, "builtin" | "allowedDirectories"> {
+export function readBuiltin(entry: Field, context: ReadContext): BuiltinSettings {
   const given = entry.get("options").find("allowed_directories");
   const folders = given.isSet && given.isScalar ? given.with([given]) : given;
   return {
+    kind: "builtin",
     builtin: oneOf(["fs", "bash", "todo", "fetch", "http"]).read(entry.get("name"), context),
     allowedDirectories: (readOptional(list(path), folders, context) ?? [context.cwd]).filter(
       Boolean,

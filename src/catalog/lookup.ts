@@ -1,0 +1,27 @@
+import { problemOf, type Server } from "./server.js";
+import type { CatalogTool } from "./tool.js";
+import type { ToolIndex } from "./tool-index.js";
+
+export type Lookup = { tool: CatalogTool } | { problem: string };
+
+/** Takes the catalog's name for a tool, or its server's if that is unique. */
+export async function lookUp(name: string, index: ToolIndex, owner?: Server): Promise<Lookup> {
+  const exact = index.get(name);
+  const [tool, ...others] = exact ? [exact] : index.candidatesFor(name);
+  if (!tool)
+    return { problem: `There is no tool named "${name}".${await hint(name, index, owner)}` };
+  if (others.length === 0) return { tool };
+  return { problem: `"${name}" is ambiguous. Use one of: ${namesOf([tool, ...others])}.` };
+}
+
+async function hint(name: string, index: ToolIndex, owner: Server | undefined): Promise<string> {
+  if (owner?.settings.enabled === false) return ` The server "${owner.name}" is disabled.`;
+  const problem = owner && problemOf(owner.status());
+  if (problem) return ` ${problem}`;
+  const similar = await index.search(name, { limit: 3 });
+  return similar.length > 0 ? ` Similar tools: ${namesOf(similar)}.` : "";
+}
+
+function namesOf(tools: readonly CatalogTool[]): string {
+  return tools.map(({ name }) => name).join(", ");
+}

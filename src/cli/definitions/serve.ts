@@ -1,0 +1,4 @@
+import type { Command } from "commander";
+import type { Attach } from "./attach.js";
+
+export function defineServeCommands(_program: Command, _attach: Attach): void {}

@@ -1,0 +1,31 @@
+import { type Command, Option } from "commander";
+import { withListFlags } from "../flags.js";
+import type { Attach } from "./attach.js";
+
+export function defineThreadCommands(program: Command, attach: Attach): void {
+  const load = () => import("../commands/threads.js");
+  const threads = program.command("threads").description("list, read and delete stored threads");
+  attach(withListFlags(threads), async () => (await load()).listThreads);
+
+  const list = threads.command("list").description("list threads, the latest first");
+  attach(withListFlags(list), async () => (await load()).listThreads);
+
+  const show = threads
+    .command("show <thread>")
+    .description("print a thread")
+    .option("--json", "print JSON");
+  attach(show, async () => (await load()).showThread);
+
+  const search = threads.command("search <text...>").description("find threads that hold a text");
+  attach(withListFlags(search), async () => (await load()).searchThreads);
+
+  const remove = threads.command("delete <thread...>").description("delete threads");
+  attach(remove, async () => (await load()).deleteThreads);
+
+  const exporter = threads
+    .command("export <thread>")
+    .description("print a thread with its tool results whole")
+    .addOption(new Option("--format <name>", "(default: markdown)").choices(["markdown", "json"]))
+    .option("--json", "the same as --format json");
+  attach(exporter, async () => (await load()).exportThread);
+}

@@ -1,0 +1,104 @@
+import { parseEnv } from "node:util";
+import { messageOf } from "../core/errors.js";
+import { childEnvironment } from "./child-environment.js";
+import type { Config, ServerConfig } from "./config.js";
+import type { Field } from "./field.js";
+import type { Environment, McpSettings, ProcessSettings, RemoteSettings } from "./settings.js";
+import type { ReadContext } from "./shape.js";
+import { readTextFile } from "./text-file.js";
+
+/** `passEnv` is what the config passes to every command. */
+export function resolveMcp(
+  server: ServerConfig,
+  entry: Field,
+  { env }: ReadContext,
+  passEnv: Config["passEnv"],
+): McpSettings {
+  const { command, instances = 1 } = server;
+  const urls = [...new Set([server.url ?? [], server.urls ?? []].flat())];
+  checkAddress(server, urls, entry);
+  if (server.server) return { kind: "mcp", inProcess: server.server };
+
+  const [remote, ...others] = urls.map((url) => remoteSettings(url, server, entry));
+  const replicas = remote
+    ? others.map((other) => ({ remote: other }))
+    : Array.from({ length: instances - 1 }, () => ({}));
+  return {
+    kind: "mcp",
+    process: command ? processSettings(command, server, entry, env, passEnv) : undefined,
+    remote,
+    replicas: replicas.length > 0 ? replicas : undefined,
+  };
+}
+
+function checkAddress(server: ServerConfig, urls: string[], entry: Field): void {
+  const { command, instances = 1 } = server;
+  const hasUrl = urls.length > 0;
+  if (instances > 1 && (!command || hasUrl)) {
+    throw entry.find("instances").error('is for a "command" on stdio. For addresses, use "urls".');
+  }
+  if (server.server) {
+    if (command || hasUrl) throw entry.error('has "server", so remove its "command" and "url".');
+    return;
+  }
+  if (!command && !hasUrl)
+    throw entry.error('needs a "command" to start or a "url" to connect to.');
+  if (command && urls.length > 1) throw entry.error('starts a "command", so give it one "url".');
+  checkType(server, hasUrl, entry);
+}
+
+function checkType(server: ServerConfig, hasUrl: boolean, entry: Field): void {
+  const type = server.transport ?? server.type;
+  if (type === "stdio" && !server.command) {
+    throw entry.error('is of type stdio, which needs a "command". For a "url", write type http.');
+  }
+  if (type && type !== "stdio" && !hasUrl)
+    throw entry.error(`is of type ${type}, so give a "url".`);
+}
+
+function processSettings(
+  command: string,
+  server: ServerConfig,
+  entry: Field,
+  env: Environment,
+  passEnv: Config["passEnv"],
+): ProcessSettings {
+  const passed = [...patternsOf(passEnv), ...patternsOf(server.passEnv)];
+  const fromFile = server.envFile ? readEnvFile(server.envFile, entry.find("envFile")) : {};
+  return {
+    command,
+    args: server.args ?? [],
+    cwd: server.cwd ?? entry.find("command").origin.baseDir,
+    env: childEnvironment(env, passed, { ...fromFile, ...server.env }),
+    sandbox: server.sandbox,
+  };
+}
+
+function patternsOf(passEnv: Config["passEnv"]): string[] {
+  return passEnv === true ? ["*"] : passEnv || [];
+}
+
+function readEnvFile(path: string, field: Field): Environment {
+  try {
+    return parseEnv(readTextFile(path)) as Environment;
+  } catch (error) {
+    throw field.error(`cannot be used: ${messageOf(error)}`);
+  }
+}
+
+function remoteSettings(url: string, server: ServerConfig, entry: Field): RemoteSettings {
+  const { headers = {}, oauth, proxy } = server;
+  const transport = transportOf(url, server, entry);
+  const hasOwnKey = Object.keys(headers).some((name) => name.toLowerCase() === "authorization");
+  const signsIn = oauth !== false && (oauth !== undefined || !hasOwnKey);
+  return { url, transport, headers, proxy, oauth: signsIn ? (oauth ?? {}) : undefined };
+}
+
+function transportOf(url: string, server: ServerConfig, entry: Field): RemoteSettings["transport"] {
+  const type = server.transport ?? server.type;
+  if (!/^wss?:/i.test(url)) return type === undefined || type === "stdio" ? "auto" : type;
+  if (type === "http" || type === "sse") {
+    throw entry.find("url").error(`is a WebSocket address, but the type is ${type}. Change one.`);
+  }
+  return "websocket";
+}

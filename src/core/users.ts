@@ -1,0 +1,2 @@
+/** Whom everything belongs to where nobody is told apart: the terminal, and a service with no auth. */
+export const DEFAULT_USER = "local";

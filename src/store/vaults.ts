@@ -1,0 +1,101 @@
+import { createCipheriv, createDecipheriv, randomBytes } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Vault } from "../core/source.js";
+import type { Database } from "./database.js";
+import type { Leases } from "./leases.js";
+
+const CIPHER = "aes-256-gcm";
+const IV_BYTES = 12;
+const TAG_BYTES = 16;
+const LOCK_POLL_MS = 25;
+
+type Place = [user: string, scope: string, key: string];
+
+/** Secrets, by user and server. Each is sealed to its place, so a row cannot be moved to another. */
+export class Vaults {
+  readonly #database: Database;
+  readonly #leases: Leases;
+  readonly #loadKey: () => Buffer;
+  #key: Buffer | undefined;
+
+  constructor(database: Database, leases: Leases, loadKey: () => Buffer) {
+    this.#database = database;
+    this.#leases = leases;
+    this.#loadKey = loadKey;
+  }
+
+  of(user: string, scope: string): Vault {
+    return {
+      get: (key) => this.#get([user, scope, key]),
+      set: (key, value) => this.#set([user, scope, key], value),
+      exclusively: (work) => this.#exclusively(JSON.stringify([user, scope]), work),
+    };
+  }
+
+  async #get(place: Place): Promise<string | undefined> {
+    const [row] = await this.#database.read<{ sealed: string }>(
+      "SELECT sealed FROM secrets WHERE user_id = ? AND scope = ? AND key = ?",
+      ...place,
+    );
+    return row && this.#unseal(row.sealed, place);
+  }
+
+  async #set(place: Place, value: string | undefined): Promise<void> {
+    if (value === undefined) {
+      const sql = "DELETE FROM secrets WHERE user_id = ? AND scope = ? AND key = ?";
+      await this.#database.change(sql, ...place);
+      return;
+    }
+    const sql = `INSERT INTO secrets (user_id, scope, key, sealed) VALUES (?, ?, ?, ?)
+      ON CONFLICT (user_id, scope, key) DO UPDATE SET sealed = excluded.sealed`;
+    // Durable, since a refresh token that was used cannot be had again.
+    await this.#database.write({ guard: [sql, ...place, this.#seal(value, place)], durable: true });
+  }
+
+  async #exclusively<Result>(name: string, work: () => Promise<Result>): Promise<Result> {
+    const lease = await this.#leases.take();
+    try {
+      while (!(await this.#lock(name, lease))) await sleep(LOCK_POLL_MS);
+      return await work();
+    } finally {
+      this.#leases.drop(lease);
+      await this.#database.change("DELETE FROM locks WHERE name = ? AND lease = ?", name, lease);
+    }
+  }
+
+  async #lock(name: string, lease: string): Promise<boolean> {
+    const sql = "SELECT lease FROM locks WHERE name = ?";
+    const [holder] = await this.#database.read<{ lease: string }>(sql, name);
+    if (holder && (await this.#leases.isLive(holder.lease))) return false;
+    return this.#database.change(
+      `INSERT INTO locks (name, lease) VALUES (?, ?)
+       ON CONFLICT (name) DO UPDATE SET lease = excluded.lease WHERE locks.lease = ?`,
+      name,
+      lease,
+      holder?.lease ?? "",
+    );
+  }
+
+  #seal(value: string, place: Place): string {
+    this.#key ??= this.#loadKey();
+    const iv = randomBytes(IV_BYTES);
+    const cipher = createCipheriv(CIPHER, this.#key, iv).setAAD(Buffer.from(JSON.stringify(place)));
+    const text = Buffer.concat([cipher.update(value), cipher.final()]);
+    return Buffer.concat([iv, cipher.getAuthTag(), text]).toString("base64");
+  }
+
+  /** Under another key it counts as absent, so that the person can simply sign in again. */
+  #unseal(sealed: string, place: Place): string | undefined {
+    this.#key ??= this.#loadKey();
+    const bytes = Buffer.from(sealed, "base64");
+    try {
+      const decipher = createDecipheriv(CIPHER, this.#key, bytes.subarray(0, IV_BYTES))
+        .setAAD(Buffer.from(JSON.stringify(place)))
+        .setAuthTag(bytes.subarray(IV_BYTES, IV_BYTES + TAG_BYTES));
+      const text = decipher.update(bytes.subarray(IV_BYTES + TAG_BYTES));
+      return Buffer.concat([text, decipher.final()]).toString();
+    } catch {
+      return undefined;
+    }
+  }
+}
