@@ -1,6 +1,7 @@
 // Bundles src/ into dist/. Each `import()` becomes a chunk that loads on first use.
 import { execFileSync } from "node:child_process";
 import { chmodSync, rmSync, writeFileSync } from "node:fs";
+import { parseArgs } from "node:util";
 import { build } from "esbuild";
 import { licenceNotices } from "./licence-notices.js";
 
@@ -9,11 +10,13 @@ const REQUIRE_SHIM =
   'import { createRequire as __createRequire } from "node:module";' +
   "const require = __createRequire(import.meta.url);";
 
-rmSync("dist", { recursive: true, force: true });
+const { outdir } = parseArgs({ options: { outdir: { type: "string", default: "dist" } } }).values;
+
+rmSync(outdir, { recursive: true, force: true });
 
 const { metafile } = await build({
   entryPoints: { cli: "src/cli/main.ts", index: "src/index.ts", testing: "src/testing.ts" },
-  outdir: "dist",
+  outdir,
   chunkNames: "chunks/[name]-[hash]",
   bundle: true,
   splitting: true,
@@ -27,9 +30,8 @@ const { metafile } = await build({
   legalComments: "none",
   metafile: true,
 });
-chmodSync("dist/cli.js", 0o755);
-writeFileSync("dist/THIRD-PARTY-LICENSES.txt", licenceNotices(Object.keys(metafile.inputs)));
+chmodSync(`${outdir}/cli.js`, 0o755);
+writeFileSync(`${outdir}/THIRD-PARTY-LICENSES.txt`, licenceNotices(Object.keys(metafile.inputs)));
 
-execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "--noCheck"], {
-  stdio: "inherit",
-});
+const tsc = ["node_modules/typescript/bin/tsc", "--noCheck", "--outDir", `${outdir}/types`];
+execFileSync(process.execPath, tsc, { stdio: "inherit" });
