@@ -1,4 +1,4 @@
-import type { Permissions } from "../config/settings.js";
+import type { Permissions } from "../config/sections/permissions.js";
 import { spelledName } from "./names.js";
 import { verdictOn } from "./policy.js";
 import type { ToolSearch } from "./search.js";

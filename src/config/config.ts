@@ -2,15 +2,17 @@
 import type { AuthConfig } from "./sections/auth.js";
 import type { BuiltinsConfig } from "./sections/builtins.js";
 import type { GrpcConfig } from "./sections/grpc.js";
+import type { HooksConfig } from "./sections/hooks.js";
 import type { OAuthConfig } from "./sections/oauth.js";
 import type { OpenApiConfig } from "./sections/openapi.js";
+import type { Permissions } from "./sections/permissions.js";
+import type { Retention } from "./sections/retention.js";
 import type { SandboxConfig } from "./sections/sandbox.js";
 import type {
   InProcessServer,
   Limits,
   ModelChoice,
   ModelOptions,
-  Permissions,
   ProviderType,
 } from "./settings.js";
 
@@ -33,6 +35,10 @@ export interface Config extends BuiltinsConfig {
   mcpServers?: Record<string, ServerConfig | InProcessServer>;
   /** Which tools run freely, need a person's approval, or never run. */
   permissions?: Partial<Permissions>;
+  /** Functions or commands that see every tool call, and may stop or change it. */
+  hooks?: HooksConfig;
+  /** How long threads and the audit log are kept. */
+  retention?: Retention;
   /** Bounds on size, time and steps. */
   limits?: LimitsConfig;
   /** The path of a SQLite file, or `:memory:`. By default, a file in the user's data folder. */

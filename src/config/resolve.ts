@@ -46,6 +46,8 @@ export function resolveSettings(root: Field, context: ReadContext, dataDir?: str
     systemPrompt: config.systemPrompt,
     servers: resolveServers(config, context),
     permissions: { allow: [], ask: [], deny: [], ...config.permissions },
+    hooks: config.hooks ?? {},
+    retention: config.retention ?? {},
     limits: resolveLimits(config.limits ?? {}),
     roots: config.roots?.filter(Boolean) ?? [],
     auth: config.auth,

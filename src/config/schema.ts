@@ -14,14 +14,16 @@ import { absolutePath, expandTilde } from "./folders.js";
 import { authShape } from "./sections/auth.js";
 import { builtinMembers } from "./sections/builtins.js";
 import { grpcMembers } from "./sections/grpc.js";
+import { type Hooks, hooksShape } from "./sections/hooks.js";
 import { oauthShape } from "./sections/oauth.js";
 import { openApiMembers } from "./sections/openapi.js";
+import { permissionsShape } from "./sections/permissions.js";
+import { retentionShape } from "./sections/retention.js";
 import { sandboxShape } from "./sections/sandbox.js";
 import {
   type InProcessServer,
   type ModelChoice,
   type ModelOptions,
-  type Permissions,
   PROVIDER_TYPES,
 } from "./settings.js";
 import {
@@ -180,7 +182,8 @@ const limits = object<LimitsConfig>({
 });
 
 /** A config whose providers and servers are still to be read, each on its own. */
-export interface Outline extends Omit<Config, "providers" | "mcpServers"> {
+export interface Outline extends Omit<Config, "providers" | "mcpServers" | "hooks"> {
+  hooks?: Hooks;
   providers?: Record<string, Field>;
   mcpServers?: Record<string, Field>;
 }
@@ -192,7 +195,9 @@ export const configShape = object<Outline>({
   models: record(modelOptions),
   systemPrompt: prose,
   mcpServers: record(deferred(serverShape)),
-  permissions: object<Permissions>({ allow: names, ask: names, deny: names }),
+  permissions: permissionsShape,
+  hooks: hooksShape,
+  retention: retentionShape,
   limits,
   database,
   passEnv,

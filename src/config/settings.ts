@@ -5,8 +5,11 @@ import type { ProviderData } from "../core/messages.js";
 import type { AuthConfig } from "./sections/auth.js";
 import type { BuiltinSettings } from "./sections/builtins.js";
 import type { GrpcSettings } from "./sections/grpc.js";
+import type { Hooks } from "./sections/hooks.js";
 import type { OAuthConfig } from "./sections/oauth.js";
 import type { OpenApiSettings } from "./sections/openapi.js";
+import type { Permissions } from "./sections/permissions.js";
+import type { Retention } from "./sections/retention.js";
 import type { SandboxConfig } from "./sections/sandbox.js";
 
 export interface Settings extends ModelSettings {
@@ -14,6 +17,8 @@ export interface Settings extends ModelSettings {
   /** In the order written. */
   servers: ServerSettings[];
   permissions: Permissions;
+  hooks: Hooks;
+  retention: Retention;
   limits: Limits;
   /** The absolute path of a SQLite file, or `:memory:`. */
   database: string;
@@ -171,13 +176,6 @@ export interface InProcessServer {
 export interface InvalidSettings {
   kind: "invalid";
   problem: string;
-}
-
-/** Patterns over tool names, in which `*` stands for any text. */
-export interface Permissions {
-  allow: string[];
-  ask: string[];
-  deny: string[];
 }
 
 export interface Limits {

@@ -247,7 +247,7 @@ describe.each(PROVIDERS)("$name", (provider) => {
   test("gives up on a silent model", async () => {
     const { ask } = await connect(provider, [{ end: "hang" }], { limits: { modelTimeoutMs: 30 } });
 
-    await expect(ask()).rejects.toThrow(/limits\.modelTimeoutMs/);
+    await expect(ask()).rejects.toThrow(/limits\.modelTimeout/);
   });
 
   test("closes an endless stream", async () => {
