@@ -1,12 +1,14 @@
 import type { BuiltinSettings } from "../../config/sections/builtins.js";
-import type { CommonServerSettings, Limits } from "../../config/settings.js";
-import { MoorageError } from "../../core/errors.js";
+import type { Limits } from "../../config/settings.js";
 import type { Source, SourceContext } from "../../core/source.js";
 
 export async function openBuiltinSource(
-  settings: CommonServerSettings & BuiltinSettings,
+  settings: BuiltinSettings,
   _limits: Limits,
-  _context: SourceContext,
+  context: SourceContext,
 ): Promise<Source> {
-  throw new MoorageError("config", `Entries of the kind ${settings.kind} are not supported yet.`);
+  if (settings.builtin === "skills") {
+    return (await import("./skills/source.js")).openSkills(settings.folders, context);
+  }
+  return (await import("./local.js")).openLocalTools(settings, context);
 }

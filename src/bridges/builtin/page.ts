@@ -1,0 +1,48 @@
+// From the bytes of a web page to what a reader would see.
+import { TextDecoder } from "node:util";
+import { asText } from "./content.js";
+
+/** Where HTML and XML must have named their encoding. */
+const PROLOGUE_BYTES = 1024;
+const DECLARED_CHARSET = /<(?:meta\b[^>]*charset|\?xml\b[^>]*encoding)\s*=\s*["']?([\w-]+)/i;
+const BYTE_ORDER_MARK = /^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)/;
+/** The converter recurses, so deeper elements are left out. */
+const MAX_DEPTH = 400;
+
+const UNSEEN = ["script", "style", "noscript", "template", "svg", "img"];
+const HEADINGS = ["h1", "h2", "h3", "h4", "h5", "h6"];
+
+/** A byte order mark counts first, then the header, then the page's own word. */
+export function decodePage(bytes: Buffer, contentType: string): string {
+  const prologue = bytes.toString("latin1", 0, PROLOGUE_BYTES);
+  const named = /charset="?([\w-]+)/.exec(contentType) ?? DECLARED_CHARSET.exec(prologue);
+  const decoder = BYTE_ORDER_MARK.test(prologue) ? undefined : decoderFor(named?.[1]);
+  return decoder ? decoder.decode(bytes) : asText(bytes, "The answer");
+}
+
+/** None for Windows-1252, which some releases of Node get wrong and `asText` detects. */
+function decoderFor(charset: string | undefined): TextDecoder | undefined {
+  try {
+    const decoder = charset === undefined ? undefined : new TextDecoder(charset);
+    return decoder?.encoding === "windows-1252" ? undefined : decoder;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Links keep their addresses, made whole so that they can be fetched. */
+export async function readableText(html: string, page: URL): Promise<string> {
+  const { convert } = await import("html-to-text");
+  const pathRewrite = (href: string): string =>
+    URL.canParse(href, page.href) ? new URL(href, page).href : href;
+  return convert(html, {
+    wordwrap: false,
+    limits: { maxDepth: MAX_DEPTH },
+    selectors: [
+      ...UNSEEN.map((selector) => ({ selector, format: "skip" })),
+      ...HEADINGS.map((selector) => ({ selector, options: { uppercase: false } })),
+      { selector: "a", options: { pathRewrite, hideLinkHrefIfSameAsText: true } },
+      { selector: "table", format: "dataTable", options: { uppercaseHeaderCells: false } },
+    ],
+  });
+}

@@ -1,0 +1,105 @@
+import type { Readable } from "node:stream";
+import type { Workplace } from "../../config/sections/builtins.js";
+import { isFile } from "../../config/text-file.js";
+import { formatCount, sliceWhole } from "../../core/text.js";
+import { abortable } from "../../core/waiting.js";
+import { type Child, startChild } from "../../mcp/process/child.js";
+import { IS_WINDOWS } from "../../mcp/process/command.js";
+import { type BuiltinTool, builtinTool, failure, type Output } from "./toolbox.js";
+
+const DEFAULT_SECONDS = 120;
+const MAX_SECONDS = 600;
+/** Of each end of the output. */
+const KEPT_CHARACTERS = 100_000;
+
+export function shellTool(name: string, { cwd, env }: Workplace): BuiltinTool {
+  const shell = platformShell();
+  return builtinTool<{ command: string; timeout?: number }>({
+    name,
+    description:
+      `Runs a command with ${shell.program} in ${cwd}, and returns its output. It gets no input. ` +
+      "Each command has a new shell, and whatever it starts is ended with it.",
+    parameters: {
+      command: { type: "string" },
+      timeout: {
+        type: "number",
+        exclusiveMinimum: 0,
+        maximum: MAX_SECONDS,
+        description: `Seconds. The default is ${DEFAULT_SECONDS}.`,
+      },
+    },
+    required: ["command"],
+    async run({ command, timeout = DEFAULT_SECONDS }, { signal }) {
+      const settings = { command: shell.program, args: shell.argsFor(command), cwd, env };
+      const child = await startChild(settings, () => {});
+      try {
+        return await outcomeOf(child, timeout, signal);
+      } finally {
+        await child.terminate();
+      }
+    },
+  });
+}
+
+function platformShell(): { program: string; argsFor(command: string): string[] } {
+  if (!IS_WINDOWS) {
+    const program = isFile("/bin/bash") ? "/bin/bash" : "/bin/sh";
+    return { program, argsFor: (command) => ["-c", "--", command] };
+  }
+  return {
+    program: "powershell.exe",
+    argsFor(command) {
+      // Encoded, since no quoting takes every command through a Windows command line.
+      const script = `[Console]::OutputEncoding = [Text.Encoding]::UTF8\n${command}`;
+      const encoded = Buffer.from(script, "utf16le").toString("base64");
+      return ["-NoProfile", "-NonInteractive", "-OutputFormat", "Text", "-EncodedCommand", encoded];
+    },
+  };
+}
+
+async function outcomeOf(child: Child, seconds: number, signal: AbortSignal): Promise<Output> {
+  const output = new Transcript([child.stdout, child.stderr]);
+  const deadline = AbortSignal.timeout(Math.ceil(seconds * 1000));
+  const failedWith = (note: string): Output =>
+    failure(`${output.text.trimEnd()}\n[${note}]`.trim());
+  child.stdin.end();
+  try {
+    await abortable(child.ended, AbortSignal.any([signal, deadline]));
+  } catch (error) {
+    if (!deadline.aborted) throw error;
+    return failedWith(`Stopped after ${seconds} s ("timeout").`);
+  }
+  if (child.exitCode === 0) return output.text;
+  return failedWith(
+    child.exitCode === null ? "Ended by a signal." : `Exit code ${child.exitCode}.`,
+  );
+}
+
+/** What some streams say, in the order of arrival. Only its two ends are kept. */
+class Transcript {
+  #text = "";
+  #leftOut = 0;
+
+  constructor(streams: readonly Readable[]) {
+    for (const stream of streams) {
+      const decoder = new TextDecoder();
+      stream.on("data", (chunk: Buffer) => this.#add(decoder.decode(chunk, { stream: true })));
+    }
+  }
+
+  get text(): string {
+    if (this.#leftOut === 0) return this.#text;
+    const note = `[${formatCount(this.#leftOut)} characters of output were dropped here.]`;
+    const head = sliceWhole(this.#text, 0, KEPT_CHARACTERS);
+    return `${head}\n${note}\n${sliceWhole(this.#text, KEPT_CHARACTERS)}`;
+  }
+
+  #add(text: string): void {
+    const all = this.#text + text;
+    const hasRoom = all.length <= 2 * KEPT_CHARACTERS;
+    this.#text = hasRoom
+      ? all
+      : sliceWhole(all, 0, KEPT_CHARACTERS) + sliceWhole(all, all.length - KEPT_CHARACTERS);
+    this.#leftOut += all.length - this.#text.length;
+  }
+}

@@ -1,0 +1,25 @@
+// Dive's database, at any of its migrations and on either engine.
+
+/** A column that the database does not have yet is undefined. Read one through columns.ts. */
+export type Row = Readonly<Record<string, unknown>>;
+
+/** One moment of the database, however Dive writes to it meanwhile. */
+export interface DiveDatabase {
+  /** With `?` for the value. */
+  rows(sql: string, value?: string): Promise<Row[]>;
+  hasTable(name: string): Promise<boolean>;
+  /** Never rejects. */
+  close(): Promise<void>;
+}
+
+export function isPostgres(location: string): boolean {
+  return /^postgres(ql)?:\/\//i.test(location);
+}
+
+/** Without a password, whether before the host or in the query. */
+export function describeLocation(location: string): string {
+  if (!isPostgres(location)) return location;
+  if (!URL.canParse(location)) return "the PostgreSQL address";
+  const { protocol, host, pathname } = new URL(location);
+  return `${protocol}//${host}${pathname}`;
+}

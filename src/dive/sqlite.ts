@@ -1,0 +1,56 @@
+// Even a reader makes SQLite write beside a database that has a log, so only a copy is opened.
+import { existsSync } from "node:fs";
+import { chmod, copyFile, mkdtemp, realpath, rm, stat } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import Libsql from "libsql";
+import type { DiveDatabase, Row } from "./database.js";
+
+/** The database and the files that may hold its latest changes. */
+const SUFFIXES = ["", "-wal", "-journal"];
+const COPY_ATTEMPTS = 5;
+
+export async function openSqlite(path: string): Promise<DiveDatabase> {
+  const folder = await mkdtemp(join(tmpdir(), "moorage-import-"));
+  const discard = (): Promise<void> => rm(folder, { recursive: true }).catch(() => {});
+  try {
+    const copy = join(folder, "dive.sqlite");
+    await copySteadily(await realpath(path), copy);
+    const connection = new Libsql(copy);
+    const rows: DiveDatabase["rows"] = async (sql, value) =>
+      connection.prepare(sql).all(value === undefined ? [] : [value]) as Row[];
+    return {
+      rows,
+      async hasTable(name) {
+        return (await rows("SELECT name FROM sqlite_master WHERE name = ?", name)).length > 0;
+      },
+      async close() {
+        connection.close();
+        await discard();
+      },
+    };
+  } catch (error) {
+    await discard();
+    throw error;
+  }
+}
+
+/** A copy that was made during a write may be torn, and is made again. */
+async function copySteadily(original: string, copy: string): Promise<void> {
+  for (let attempt = 0; attempt < COPY_ATTEMPTS; attempt++) {
+    const before = await stampOf(original);
+    for (const suffix of SUFFIXES) {
+      await rm(copy + suffix, { force: true });
+      if (!existsSync(original + suffix)) continue;
+      await copyFile(original + suffix, copy + suffix);
+      await chmod(copy + suffix, 0o600);
+    }
+    if ((await stampOf(original)) === before) return;
+  }
+  throw new Error("it keeps changing, so close Dive first");
+}
+
+async function stampOf(path: string): Promise<string> {
+  const files = SUFFIXES.map((suffix) => stat(path + suffix).catch(() => undefined));
+  return (await Promise.all(files)).map((stats) => `${stats?.size} ${stats?.mtimeMs}`).join();
+}
