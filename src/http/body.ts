@@ -1,0 +1,80 @@
+import type { IncomingMessage } from "node:http";
+import type { Limits } from "../config/settings.js";
+import { messageOf } from "../core/errors.js";
+import { isNestedDeeperThan, type JsonObject } from "../core/json.js";
+import { HttpError, tooLarge } from "./errors.js";
+import type { BodyKind } from "./route.js";
+
+export const URL_ENCODED = "application/x-www-form-urlencoded";
+export const MULTIPART = "multipart/form-data";
+
+/** The body as a value that is yet to be checked. */
+export async function readBody(
+  incoming: IncomingMessage,
+  kind: BodyKind,
+  limits: Limits,
+): Promise<unknown> {
+  const type = (incoming.headers["content-type"] ?? "").replace(/;.*/, "").trim().toLowerCase();
+  if (kind === "form" && type === MULTIPART) {
+    const { readMultipart } = await import("./multipart.js");
+    return fieldsOf(await readMultipart(incoming, limits));
+  }
+  const text = await readText(incoming, limits.requestBytes);
+  if (kind === "text") return text;
+  if (text === "") return {};
+  if (kind === "form") {
+    if (type === URL_ENCODED) return fieldsOf(new URLSearchParams(text));
+    throw wrongType(`${MULTIPART} or ${URL_ENCODED}`);
+  }
+  if (!/^application\/(.+\+)?json$/.test(type)) throw wrongType("application/json");
+  return parseBody(text, limits.messageDepth);
+}
+
+/** A name that is given more than once has a list for its value. */
+export function fieldsOf(entries: Iterable<[string, unknown]>): JsonObject {
+  const lists = new Map<string, unknown[]>();
+  for (const [name, value] of entries) {
+    const list = lists.get(name) ?? [];
+    list.push(value);
+    lists.set(name, list);
+  }
+  const fields = [...lists].map(([name, list]) => [name, list.length === 1 ? list[0] : list]);
+  return Object.fromEntries(fields);
+}
+
+function parseBody(text: string, depth: number): unknown {
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch (error) {
+    // The parser's own message may quote the body, and with it a secret.
+    const place = /at position \d+/.exec(messageOf(error));
+    throw new HttpError(400, `The body is not valid JSON${place ? ` ${place[0]}` : ""}.`);
+  }
+  if (!isNestedDeeperThan(value, depth)) return value;
+  throw new HttpError(400, `The body is nested more than ${depth} deep ("limits.messageDepth").`);
+}
+
+function readText(incoming: IncomingMessage, limit: number): Promise<string> {
+  const overLimit = (): HttpError => tooLarge("The body", limit, "requestBytes");
+  if (Number(incoming.headers["content-length"]) > limit) throw overLimit();
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let bytes = 0;
+    incoming.on("data", (chunk: Buffer) => {
+      bytes += chunk.length;
+      if (bytes <= limit) chunks.push(chunk);
+      else reject(overLimit());
+    });
+    incoming.on("end", () => resolve(decode(Buffer.concat(chunks))));
+    incoming.on("error", () => reject(new HttpError(400, "The body was cut off.")));
+  });
+}
+
+function decode(bytes: Buffer): string {
+  return bytes.toString().replace(/^\uFEFF/, "");
+}
+
+function wrongType(expected: string): HttpError {
+  return new HttpError(415, `The Content-Type must be ${expected}.`);
+}

@@ -1,0 +1,122 @@
+// The way of every request: guard, find the route, identify, check the input, handle, answer.
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { ZodType } from "zod";
+import { MoorageError } from "../core/errors.js";
+import { DEFAULT_USER } from "../core/users.js";
+import { UserHost } from "../host.js";
+import { Authenticator, type Identity } from "./auth.js";
+import { fieldsOf, readBody } from "./body.js";
+import { type FieldProblem, HttpError, httpErrorOf, invalidFields } from "./errors.js";
+import { answerPreflight, type GuardRules, guard } from "./guard.js";
+import { sendJson } from "./respond.js";
+import type { Api, Route, Service } from "./route.js";
+import { decodeParams, type Match, Router } from "./router.js";
+
+const STRANGER: Identity = { user: DEFAULT_USER, isAdmin: false };
+const PROBLEMS_SHOWN = 10;
+
+export class Dispatcher {
+  readonly #service: Service;
+  readonly #router: Router;
+  readonly #defaultApi: Api;
+  readonly #rules: () => GuardRules;
+  #authenticator = new Authenticator(undefined);
+
+  /** The first API words the errors of paths that belong to none. */
+  constructor(service: Service, apis: readonly [Api, ...Api[]], rules: () => GuardRules) {
+    this.#service = service;
+    this.#router = new Router(apis);
+    this.#defaultApi = apis[0];
+    this.#rules = rules;
+  }
+
+  /** Never rejects. */
+  async dispatch(incoming: IncomingMessage, response: ServerResponse): Promise<void> {
+    const startedAt = performance.now();
+    const { method, url = "/" } = incoming;
+    const [path = "/"] = url.split("?", 1);
+    const matches = this.#router.at(path);
+    const match = matches.find(({ route }) => route.method === method);
+    try {
+      response.setHeader("x-content-type-options", "nosniff");
+      guard(incoming, response, this.#rules());
+      if (method === "OPTIONS") answerPreflight(incoming, response);
+      else if (match) await this.#serve(match, url.slice(path.length), incoming, response);
+      else refuseUnrouted(matches, response);
+    } catch (error) {
+      this.#fail(error, (match ?? matches[0])?.api ?? this.#defaultApi, response);
+    }
+    // The query is left out, since it may hold a secret.
+    const ms = Math.round(performance.now() - startedAt);
+    this.#service.log.debug("Request", { method, path, status: response.statusCode, ms });
+  }
+
+  async #serve(
+    { route, params }: Match,
+    search: string,
+    incoming: IncomingMessage,
+    response: ServerResponse,
+  ): Promise<void> {
+    const service = this.#service;
+    const { user, isAdmin } = await this.#admit(route, incoming);
+    const { limits } = service.runtime.settings;
+    const body = route.body && (await readBody(incoming, route.bodyKind ?? "json", limits));
+    const result = await route.handle({
+      service,
+      host: new UserHost(service.runtime, user),
+      isAdmin,
+      params: decodeParams(params),
+      query: route.query && checked("query", route.query, fieldsOf(new URLSearchParams(search))),
+      body: route.body && checked("body", route.body, body),
+      incoming,
+      response,
+    });
+    if (!response.headersSent) sendJson(response, 200, result ?? {});
+  }
+
+  async #admit({ access }: Route, { headers }: IncomingMessage): Promise<Identity> {
+    if (access === "anyone") return STRANGER;
+    const { auth } = this.#service.runtime.settings;
+    if (this.#authenticator.config !== auth) this.#authenticator = new Authenticator(auth);
+    const identity = await this.#authenticator.identify(headers.authorization);
+    if (access === "admin" && !identity.isAdmin) {
+      throw new HttpError(403, 'This route is for the users that "auth.admins" names.');
+    }
+    return identity;
+  }
+
+  #fail(error: unknown, api: Api, response: ServerResponse): void {
+    if (!(error instanceof HttpError || error instanceof MoorageError)) {
+      const cause = error instanceof Error ? error.stack : String(error);
+      this.#service.log.error("A request failed", { cause });
+    }
+    if (response.headersSent) {
+      response.destroy();
+      return;
+    }
+    const refusal = httpErrorOf(error);
+    if (refusal.status === 401) response.setHeader("www-authenticate", "Bearer");
+    sendJson(response, refusal.status, api.errorBody(refusal));
+  }
+}
+
+function refuseUnrouted(matches: readonly Match[], response: ServerResponse): never {
+  if (matches.length === 0) {
+    throw new HttpError(404, "There is no such route. /openapi.json lists them.");
+  }
+  const methods = [...new Set(matches.map(({ route }) => route.method))].join(", ");
+  response.setHeader("allow", methods);
+  throw new HttpError(405, `This route takes ${methods}.`);
+}
+
+function checked(part: "query" | "body", schema: ZodType, value: unknown): unknown {
+  const result = schema.safeParse(value);
+  if (result.success) return result.data;
+  const problems = result.error.issues.slice(0, PROBLEMS_SHOWN).map(
+    ({ path, message }): FieldProblem => ({
+      path: [part, ...path.filter((key) => typeof key !== "symbol")],
+      message,
+    }),
+  );
+  throw invalidFields(problems);
+}

@@ -1,0 +1,75 @@
+// Keeps web pages out. A page can make a browser send requests to loopback, directly (which shows
+// in Origin) or by pointing its own name at this machine (which shows in Host).
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { isIP } from "node:net";
+import { HttpError } from "./errors.js";
+
+/** Those of desktop apps, which no page on the web can have. */
+const DESKTOP_ORIGINS = [
+  "file://",
+  "tauri://localhost",
+  "http://tauri.localhost",
+  "https://tauri.localhost",
+];
+
+export interface GuardRules {
+  /** Names for this machine besides loopback's, in lower case. */
+  hosts: readonly string[];
+  /** `*` stands for every origin where there is `auth`, and else for this machine's. */
+  origins: readonly string[];
+  hasAuth: boolean;
+  /** The service listens beyond loopback. */
+  isExposed: boolean;
+}
+
+export function isLoopback(hostname: string): boolean {
+  return /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(hostname);
+}
+
+/** Throws for a request that is not let in, and lets the page of any other read its answer. */
+export function guard(
+  incoming: IncomingMessage,
+  response: ServerResponse,
+  rules: GuardRules,
+): void {
+  const { host = "", origin } = incoming.headers;
+  if (!isKnownHost(host.replace(/:\d*$/, "").toLowerCase(), rules)) {
+    throw new HttpError(403, "The Host header is not a name of this service. See --allowed_host.");
+  }
+  if (origin === undefined) return;
+  if (!isKnownOrigin(origin, incoming, rules)) {
+    throw new HttpError(403, "Pages of this Origin may not use the service. See --cors_origin.");
+  }
+  response.setHeader("access-control-allow-origin", origin);
+  response.setHeader("access-control-allow-credentials", "true");
+  response.setHeader("vary", "origin");
+}
+
+/** For a browser that asks leave before its request, and has passed `guard`. */
+export function answerPreflight({ headers }: IncomingMessage, response: ServerResponse): void {
+  response.writeHead(204, {
+    "access-control-allow-methods": "GET, POST, PUT, PATCH, DELETE",
+    "access-control-allow-headers": headers["access-control-request-headers"] ?? "",
+    "access-control-max-age": "600",
+  });
+  response.end();
+}
+
+function isKnownHost(name: string, { hosts, isExposed }: GuardRules): boolean {
+  if (isLoopback(name) || hosts.includes(name)) return true;
+  // An address, unlike a name, cannot be pointed at another machine.
+  return isExposed && isIP(name.replace(/^\[|\]$/g, "")) !== 0;
+}
+
+function isKnownOrigin(origin: string, incoming: IncomingMessage, rules: GuardRules): boolean {
+  const { headers, socket } = incoming;
+  if (rules.origins.includes(origin) || DESKTOP_ORIGINS.includes(origin)) return true;
+  const hasWildcard = rules.origins.includes("*");
+  if (hasWildcard && rules.hasAuth) return true;
+  // An Electron window has this origin, but so has a sandboxed frame of any page.
+  if (origin === "null") return /\bElectron\//.test(headers["user-agent"] ?? "");
+  if (!URL.canParse(origin)) return false;
+  const { host, hostname, port } = new URL(origin);
+  if (host === headers.host?.toLowerCase()) return true;
+  return isLoopback(hostname) && (hasWildcard || Number(port) === socket.localPort);
+}

@@ -1,0 +1,47 @@
+import { TrieRouter } from "hono/router/trie-router";
+import { mapValues } from "../core/json.js";
+import { HttpError } from "./errors.js";
+import type { Api, Route } from "./route.js";
+
+interface Entry {
+  api: Api;
+  route: Route;
+}
+
+export interface Match extends Entry {
+  /** Still percent-encoded. */
+  params: Record<string, string>;
+}
+
+export class Router {
+  readonly #trie = new TrieRouter<Entry>();
+
+  constructor(apis: readonly Api[]) {
+    for (const api of apis) {
+      for (const route of api.routes) {
+        const pattern = withoutTrailingSlash(route.path).replace(/\{(\w+)\}/g, ":$1");
+        this.#trie.add("ALL", pattern, { api, route });
+      }
+    }
+  }
+
+  /** The routes at this path, whatever their methods, in the order of their declaration. */
+  at(path: string): Match[] {
+    const [matches] = this.#trie.match("ALL", withoutTrailingSlash(path));
+    return matches.map(([entry, params]) => ({ ...entry, params: params as Match["params"] }));
+  }
+}
+
+export function decodeParams(params: Match["params"]): Record<string, string> {
+  return mapValues(params, (value, name) => {
+    try {
+      return decodeURIComponent(value);
+    } catch {
+      throw new HttpError(400, `The path's "${name}" is not valid percent-encoding.`);
+    }
+  });
+}
+
+function withoutTrailingSlash(path: string): string {
+  return path.length > 1 && path.endsWith("/") ? path.slice(0, -1) : path;
+}
