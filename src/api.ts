@@ -13,6 +13,8 @@ import type {
   Progress,
   ReadResourceResult,
 } from "./core/source.js";
+import type { Approval } from "./store/approvals.js";
+import type { AuditEntry, AuditFilter } from "./store/audit.js";
 import type { Thread } from "./store/threads.js";
 
 export interface Host extends AsyncDisposable {
@@ -36,6 +38,12 @@ export interface Host extends AsyncDisposable {
   questions(): Promise<Question[]>;
   /** Returns the turn that goes on with this answer. Rejects one that does not fit its question. */
   answer(id: string, answer: Answer, options?: Pick<QueryOptions, "attended">): Promise<Turn>;
+  /** The tools that were always allowed. */
+  approvals(): Promise<Approval[]>;
+  /** Takes the server's own name for the tool. False when it had no approval. */
+  revokeApproval(server: string, tool: string): Promise<boolean>;
+  /** Recorded calls, the latest first, with secrets redacted. */
+  audit(filter?: AuditFilter): Promise<AuditEntry[]>;
   /** Stops every server. Running turns are interrupted, and stay stored to be resumed. */
   close(): Promise<void>;
 }

@@ -19,6 +19,8 @@ import { DEFAULT_USER } from "./core/users.js";
 import { abortable } from "./core/waiting.js";
 import { HostPrompts, HostResources } from "./host-content.js";
 import type { Runtime } from "./runtime.js";
+import type { Approval } from "./store/approvals.js";
+import type { AuditEntry, AuditFilter } from "./store/audit.js";
 import type { Thread } from "./store/threads.js";
 
 const BATCH_CONCURRENCY = 8;
@@ -52,22 +54,16 @@ export class UserHost implements Host {
     return tools.slice(0, limit).map(describeTool);
   }
 
-  async callTool(
-    name: string,
-    args: JsonObject = {},
-    options: CallOptions = {},
-  ): Promise<CallToolResult> {
-    if (!isObject(args)) throw new MoorageError("usage", "A tool's arguments are a JSON object.");
-    const lookup = await this.runtime.catalog.find(name, options.signal);
-    if ("problem" in lookup) throw new MoorageError("not_found", lookup.problem);
-    return callTool(lookup.tool, args, this.caller(options), this.runtime.settings);
+  callTool(name: string, args: JsonObject = {}, options?: CallOptions): Promise<CallToolResult> {
+    return this.#call(name, args, this.caller(options));
   }
 
   callTools(calls: readonly ToolCall[], options: BatchOptions = {}): Promise<CallToolResult[]> {
     const { concurrency = BATCH_CONCURRENCY } = options;
+    const caller = this.caller(options);
     return pLimit(concurrency).map(calls, async (call) => {
       options.signal?.throwIfAborted();
-      return this.callTool(call.name, call.arguments, options).catch(asErrorResult);
+      return this.#call(call.name, call.arguments ?? {}, caller).catch(asErrorResult);
     });
   }
 
@@ -88,6 +84,18 @@ export class UserHost implements Host {
     return this.runtime.runner.answer(this.user, questionId, answer, { attended });
   }
 
+  approvals(): Promise<Approval[]> {
+    return this.runtime.store.approvals.list(this.user);
+  }
+
+  revokeApproval(server: string, tool: string): Promise<boolean> {
+    return this.runtime.store.approvals.revoke(this.user, server, tool);
+  }
+
+  audit(filter?: AuditFilter): Promise<AuditEntry[]> {
+    return this.runtime.store.audit.list(this.user, filter);
+  }
+
   /** This user, making a request outside any turn. */
   caller({ signal, onProgress, onQuestion }: CallOptions = {}): Caller {
     return callerOf(this.runtime, {
@@ -106,6 +114,13 @@ export class UserHost implements Host {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  async #call(name: string, args: JsonObject, caller: Caller): Promise<CallToolResult> {
+    if (!isObject(args)) throw new MoorageError("usage", "A tool's arguments are a JSON object.");
+    const lookup = await this.runtime.catalog.find(name, caller.signal);
+    if ("problem" in lookup) throw new MoorageError("not_found", lookup.problem);
+    return callTool(lookup.tool, args, caller, this.runtime.settings);
   }
 }
 

@@ -40,6 +40,7 @@ class TurnCall {
   #editedArguments: JsonObject | undefined;
   /** Of the call itself, without the wait for an approval. */
   #durationMs = 0;
+  #mayHaveRun = false;
 
   constructor(run: Run, call: ToolCallPart) {
     this.#run = run;
@@ -92,21 +93,26 @@ class TurnCall {
         return answer;
       },
       record: (record, durable) => {
+        this.#mayHaveRun ||= record.outcome !== "refused";
         this.#durationMs = Math.round(record.durationMs ?? 0);
         return run.journal.recordCall(id, record, durable);
       },
     });
   }
 
-  #hasLeft(): Promise<boolean> {
-    return this.#run.services.store.audit.hasLeft(this.#run.turn.id, this.#call.id);
+  async #hasLeft(): Promise<boolean> {
+    const { services, turn } = this.#run;
+    this.#mayHaveRun ||= await services.store.audit.hasLeft(turn.id, this.#call.id);
+    return this.#mayHaveRun;
   }
 
   async #finish(result: CallToolResult): Promise<void> {
     const { journal, services, emit } = this.#run;
     const { server, tool } = this.#identity;
     const message = toolMessage(this.#call, result, services.settings.limits.resultCharacters);
-    await journal.append({ ...message, server, tool }, result);
+    const notRun = !this.#mayHaveRun || undefined;
+    const editedArguments = this.#editedArguments && stringifyJson(this.#editedArguments);
+    await journal.append({ ...message, server, tool, notRun, editedArguments }, result);
     emit({ type: "tool-result", ...this.#identity, result, durationMs: this.#durationMs });
   }
 

@@ -1,8 +1,9 @@
 import type { Caller } from "../catalog/caller.js";
 import type { Catalog } from "../catalog/catalog.js";
 import type { SignIns } from "../catalog/sign-ins.js";
+import type { CatalogTool } from "../catalog/tool.js";
 import type { ModelChoice, Settings } from "../config/settings.js";
-import type { ThreadMessage } from "../core/messages.js";
+import type { ThreadMessage, ToolCallPart } from "../core/messages.js";
 import type { Answer, ApprovalRequest, Ask } from "../core/questions.js";
 import type { Bell } from "../core/waiting.js";
 import type { Models } from "../models/models.js";
@@ -14,7 +15,7 @@ import type { TurnEvent } from "./events.js";
 /** The parts of a host that turns run on. A reload replaces `settings` and `models`. */
 export interface Services {
   readonly settings: Settings;
-  readonly models: Models;
+  readonly models: Pick<Models, "get">;
   readonly catalog: Catalog;
   readonly store: Store;
   readonly signIns: SignIns;
@@ -38,6 +39,8 @@ export interface RunOptions {
   attended?: boolean;
   /** A later turn is queued, and a question would block it: the turn is aborted instead. */
   overtaken?: boolean;
+  /** Stands in for the catalog, in a replay. */
+  toolFor?(call: ToolCallPart, name: string): CatalogTool;
   /** Over the turn's stored choice, which can only be a name. */
   model?: ModelChoice;
 }
@@ -62,4 +65,8 @@ export function messagesOfTurn(
   turnId: string,
 ): readonly ThreadMessage[] {
   return branch.slice(branch.findLastIndex((message) => message.turnId !== turnId) + 1);
+}
+
+export function hasTools({ turn, services }: Run): boolean {
+  return !turn.options.withoutTools && services.settings.dive?.enableTools !== false;
 }

@@ -5,7 +5,7 @@ import type { Server } from "../catalog/server.js";
 import type { ToolIndex } from "../catalog/tool-index.js";
 import { sliceWhole } from "../core/text.js";
 import type { Model, OfferedTool } from "../models/model.js";
-import type { Run } from "./context.js";
+import { hasTools, type Run } from "./context.js";
 import { hasCutResult, READ_RESULT } from "./long-results.js";
 import { describeResourceTools } from "./resources.js";
 import { CALL_TOOL, describeSearch } from "./tool-search.js";
@@ -28,14 +28,14 @@ interface Offers {
   bySearch: Offer;
 }
 
-const NOTHING: Offer = { tools: [], instructions: [] };
 const offersByIndex = new WeakMap<ToolIndex, Offers>();
 const withReader = new WeakMap<readonly OfferedTool[], readonly OfferedTool[]>();
 
 /** The whole catalog, or search in its place when it is too much for the model. */
-export function offerOf({ services, turn, journal }: Run, index: ToolIndex, model: Model): Offer {
-  const { callerTools = [], withoutTools } = turn.options;
-  if (withoutTools) return NOTHING;
+export function offerOf(run: Run, index: ToolIndex, model: Model): Offer {
+  const { services, turn, journal } = run;
+  const { callerTools = [] } = turn.options;
+  if (!hasTools(run)) return { tools: callerTools, instructions: [] };
   const { whole, tokens, bySearch } = offersByIndex.get(index) ?? offersOf(index, services.catalog);
   const needsReader = hasCutResult(journal.messages);
 

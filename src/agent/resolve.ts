@@ -2,9 +2,9 @@ import type { Caller } from "../catalog/caller.js";
 import type { Lookup } from "../catalog/lookup.js";
 import { type JsonObject, parseJson } from "../core/json.js";
 import type { ToolCallPart } from "../core/messages.js";
-import type { Run } from "./context.js";
+import { hasTools, type Run } from "./context.js";
 import { READ_RESULT, resultReader } from "./long-results.js";
-import { resourceTool } from "./resources.js";
+import { describeResourceTools, resourceTool } from "./resources.js";
 import { CALL_TOOL, type Request, SEARCH_TOOLS, searchTools, unwrapCall } from "./tool-search.js";
 
 /** What a model's call means: the tool and its arguments, or why it cannot be made. */
@@ -20,14 +20,22 @@ export async function resolveCall(
   if (!request) {
     return { ...written, problem: 'call_tool takes a "name", and an object as "arguments".' };
   }
+  if (run.toolFor) return { ...request, tool: run.toolFor(call, request.name) };
   return { ...request, ...(await lookUp(run, caller, request)) };
 }
 
 async function lookUp(run: Run, caller: Caller, { name, args }: Request): Promise<Lookup> {
   const { catalog } = run.services;
-  if (run.turn.options.withoutTools) return { problem: "Tools are turned off." };
+  if (!hasTools(run)) return { problem: "Tools are turned off." };
   if (name === SEARCH_TOOLS.name) return { tool: searchTools(catalog) };
   if (name === READ_RESULT.name) return { tool: resultReader(run) };
   const tool = resourceTool(run.services, caller, name, args.server);
   return tool ? { tool } : catalog.find(name, run.signal);
+}
+
+/** Whether the agent answers a call by this name itself. */
+export function isOwnTool(name: string): boolean {
+  return [SEARCH_TOOLS, READ_RESULT, ...describeResourceTools([""])].some(
+    (tool) => tool.name === name,
+  );
 }

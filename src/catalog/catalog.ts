@@ -5,7 +5,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { ServerSettings, Settings } from "../config/settings.js";
 import { digest } from "../core/digest.js";
 import { MoorageError } from "../core/errors.js";
-import type { Notes, Root, Vault } from "../core/source.js";
+import type { Notes, Root, SourceContext, Vault } from "../core/source.js";
 import { abortable, Bell } from "../core/waiting.js";
 import { type Lookup, lookUp } from "./lookup.js";
 import { ToolNames } from "./names.js";
@@ -16,8 +16,8 @@ import { ToolIndex } from "./tool-index.js";
 /** How long slow servers are waited for after the latest one became ready. */
 const STRAGGLER_WAIT_MS = 4000;
 
-/** Where the catalog keeps what outlasts the process. */
-export interface CatalogStorage {
+/** What the catalog needs of the layers beside it. */
+export interface CatalogHooks extends Pick<SourceContext, "addServer"> {
   notes(scope: string): Notes;
   vault(user: string, scope: string): Vault;
 }
@@ -26,7 +26,7 @@ export type CatalogEvent = ServerEvent & { server: string };
 
 /** Every server of the config, and their tools under names that any model accepts. */
 export class Catalog {
-  readonly #storage: CatalogStorage;
+  readonly #hooks: CatalogHooks;
   readonly #changes = new Bell();
   readonly #watchers = new Set<(event: CatalogEvent) => void>();
   /** Servers that left the config, until their last calls end. */
@@ -38,8 +38,8 @@ export class Catalog {
   #index: ToolIndex | undefined;
   #waitUntil = Number.POSITIVE_INFINITY;
 
-  constructor(settings: Settings, storage: CatalogStorage) {
-    this.#storage = storage;
+  constructor(settings: Settings, hooks: CatalogHooks) {
+    this.#hooks = hooks;
     this.#settings = settings;
     this.setRoots(settings.roots);
     this.update(settings);
@@ -144,9 +144,10 @@ export class Catalog {
     const { name } = settings;
     const server: Server = new Server(settings, {
       limits: this.#settings.limits,
-      notes: this.#storage.notes(notesScope(settings)),
-      vaultOf: (user) => this.#storage.vault(user, vaultScope(settings)),
+      notes: this.#hooks.notes(notesScope(settings)),
+      vaultOf: (user) => this.#hooks.vault(user, vaultScope(settings)),
       roots: () => this.#roots,
+      addServer: this.#hooks.addServer,
       onEvent: (event) => {
         if (event.type !== "log") this.#extendWait(server);
         this.#onEvent({ ...event, server: name });

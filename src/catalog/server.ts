@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Limits, ServerSettings } from "../config/settings.js";
 import { MoorageError, messageOf } from "../core/errors.js";
-import type { ListKind, Notes, Root, SourceInfo, Tool, Vault } from "../core/source.js";
+import type { ListKind, SourceContext, SourceInfo, Tool, Vault } from "../core/source.js";
 import { DEFAULT_USER } from "../core/users.js";
 import type { Offer } from "./connection.js";
 import type { Endpoint, EndpointState } from "./endpoint.js";
@@ -27,11 +27,9 @@ export interface ServerStatus {
 export type ServerEvent =
   { type: "state" } | { type: "list"; kind: ListKind } | { type: "log"; line: string };
 
-export interface ServerHooks {
+export interface ServerHooks extends Pick<SourceContext, "notes" | "roots" | "addServer"> {
   limits: Limits;
-  notes: Notes;
   vaultOf(user: string): Vault;
-  roots(): Root[];
   onEvent(event: ServerEvent): void;
 }
 
@@ -196,12 +194,10 @@ export class Server {
 
   #addPool(party: Party, isMain: boolean): Pool {
     const key = this.#keyOf(party);
-    const { limits, notes, roots, onEvent } = this.hooks;
+    const { vaultOf, onEvent, ...shared } = this.hooks;
     const pool: Pool = new Pool(this.settings, {
-      limits,
-      notes,
-      roots,
-      vault: this.hooks.vaultOf(party.user),
+      ...shared,
+      vault: vaultOf(party.user),
       restarts: isMain && !this.settings.lazy,
       log: (line) => this.#addToLog(line),
       warn: (message) => this.warn(message),

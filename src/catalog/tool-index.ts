@@ -1,6 +1,6 @@
 import type { Permissions } from "../config/sections/permissions.js";
 import { spelledName } from "./names.js";
-import { verdictOn } from "./policy.js";
+import { isForbidden } from "./policy.js";
 import type { ToolSearch } from "./search.js";
 import type { CatalogTool } from "./tool.js";
 
@@ -18,9 +18,7 @@ export class ToolIndex {
 
   constructor(tools: readonly CatalogTool[], permissions: Permissions) {
     this.#byName = new Map(tools.map((tool) => [tool.name, tool]));
-    this.offered = [...this.#byName.values()].filter(
-      (tool) => verdictOn(tool, permissions) !== "deny",
-    );
+    this.offered = [...this.#byName.values()].filter((tool) => !isForbidden(tool, permissions));
   }
 
   get(name: string): CatalogTool | undefined {

@@ -84,6 +84,10 @@ export interface ToolMessage extends Annotated {
   tool?: string;
   content: ContentPart[];
   isError: boolean;
+  /** The call never left: it was refused, say. */
+  notRun?: boolean;
+  /** As JSON, when a person changed those of the model. */
+  editedArguments?: string;
   /** The result was too long, and `content` holds only its two ends. */
   isCut?: boolean;
 }

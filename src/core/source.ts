@@ -113,6 +113,8 @@ export interface SourceContext {
   onLost(cause: Error): void;
   /** The host's roots at this moment. */
   roots(): Root[];
+  /** Adds an entry to the config file and reloads it. Absent when the config came from code. */
+  addServer?(name: string, entry: JsonObject): Promise<void>;
   notes: Notes;
   /** The secrets of the user whom this connection serves. */
   vault: Vault;

@@ -1,6 +1,12 @@
 import type { Tool } from "../core/source.js";
 import { type Database, now, storable } from "./database.js";
 
+export interface Approval {
+  server: string;
+  tool: string;
+  createdAt: string;
+}
+
 /** The tools that a person said to always allow, each as it was defined when they did. */
 export class Approvals {
   readonly #database: Database;
@@ -20,6 +26,19 @@ export class Approvals {
       JSON.stringify(definition),
       now(),
     );
+  }
+
+  async list(user: string): Promise<Approval[]> {
+    const rows = await this.#database.read<{ server: string; tool: string; created_at: string }>(
+      "SELECT server, tool, created_at FROM approvals WHERE user_id = ? ORDER BY server, tool",
+      user,
+    );
+    return rows.map(({ server, tool, created_at }) => ({ server, tool, createdAt: created_at }));
+  }
+
+  revoke(user: string, server: string, tool: string): Promise<boolean> {
+    const sql = "DELETE FROM approvals WHERE user_id = ? AND server = ? AND tool = ?";
+    return this.#database.change(sql, user, storable(server), storable(tool));
   }
 
   async approvedDefinition(user: string, server: string, tool: string): Promise<Tool | undefined> {

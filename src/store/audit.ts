@@ -1,19 +1,53 @@
 import type { CallRecord } from "../core/audit.js";
-import { stringifyJson } from "../core/json.js";
+import { type JsonObject, parseJson, stringifyJson } from "../core/json.js";
 import { type Database, storable } from "./database.js";
 import type { Statement } from "./driver.js";
 
+export interface AuditFilter {
+  server?: string;
+  tool?: string;
+  outcome?: CallRecord["outcome"];
+  threadId?: string;
+  /** An ISO 8601 time: only calls that started earlier. */
+  before?: string;
+  /** Default 100. */
+  limit?: number;
+}
+
+export interface AuditEntry extends CallRecord {
+  /** Absent for a call outside any turn. */
+  threadId?: string;
+}
+
+/** The model's call that a record belongs to. */
+export interface CallPlace {
+  threadId: string;
+  turnId: string;
+  callId: string;
+}
+
+interface CallRow extends Pick<CallRecord, "id" | "server" | "tool" | "decision" | "outcome"> {
+  user_id: string;
+  thread_id: string | null;
+  started_at: string;
+  duration_ms: number | null;
+  arguments: string;
+}
+
+const DEFAULT_LIMIT = 100;
+
 /** Inserts the record of a call that starts, or completes it. */
-export function saveCall(record: CallRecord, turnId?: string, callId?: string): Statement {
+export function saveCall(record: CallRecord, place?: CallPlace): Statement {
   return [
-    `INSERT INTO calls (id, user_id, turn_id, call_id, server, tool, decision, outcome,
+    `INSERT INTO calls (id, user_id, thread_id, turn_id, call_id, server, tool, decision, outcome,
        started_at, duration_ms, arguments)
-     VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+     VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
      ON CONFLICT (id) DO UPDATE SET outcome = excluded.outcome, duration_ms = excluded.duration_ms`,
     record.id,
     record.user,
-    turnId ?? null,
-    callId === undefined ? null : storable(callId),
+    place?.threadId ?? null,
+    place?.turnId ?? null,
+    place ? storable(place.callId) : null,
     storable(record.server),
     storable(record.tool),
     record.decision,
@@ -36,6 +70,25 @@ export class Audit {
     await this.#database.write({ statements: [saveCall(record)], durable });
   }
 
+  /** The latest first. With no user, the calls of all. */
+  async list(user: string | undefined, filter: AuditFilter = {}): Promise<AuditEntry[]> {
+    const conditions = Object.entries({
+      "user_id = ?": user,
+      "server = ?": filter.server,
+      "tool = ?": filter.tool,
+      "outcome = ?": filter.outcome,
+      "thread_id = ?": filter.threadId,
+      "started_at < ?": filter.before,
+    }).filter((condition): condition is [string, string] => condition[1] !== undefined);
+    const where = ["1 = 1", ...conditions.map(([sql]) => sql)].join(" AND ");
+    const rows = await this.#database.read<CallRow>(
+      `SELECT * FROM calls WHERE ${where} ORDER BY started_at DESC LIMIT ?`,
+      ...conditions.map(([, value]) => storable(value)),
+      filter.limit ?? DEFAULT_LIMIT,
+    );
+    return rows.map(toEntry);
+  }
+
   /** Whether the call may have reached its server. */
   async hasLeft(turnId: string, callId: string): Promise<boolean> {
     const rows = await this.#database.read(
@@ -45,4 +98,20 @@ export class Audit {
     );
     return rows.length > 0;
   }
+}
+
+function toEntry(row: CallRow): AuditEntry {
+  const { id, server, tool, decision, outcome } = row;
+  return {
+    id,
+    user: row.user_id,
+    threadId: row.thread_id ?? undefined,
+    server,
+    tool,
+    arguments: parseJson(row.arguments) as JsonObject,
+    decision,
+    outcome,
+    startedAt: row.started_at,
+    durationMs: row.duration_ms ?? undefined,
+  };
 }

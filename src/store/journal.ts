@@ -62,7 +62,8 @@ export class Journal {
   }
 
   recordCall(callId: string, record: CallRecord, durable: boolean): Promise<void> {
-    return this.#write([saveCall(record, this.#turnId, callId)], durable);
+    const place = { threadId: this.#thread.id, turnId: this.#turnId, callId };
+    return this.#write([saveCall(record, place)], durable);
   }
 
   recordQuestion(question: Question, canWait: boolean): Promise<void> {

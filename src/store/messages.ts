@@ -9,6 +9,7 @@ const CACHED_THREADS = 256;
 const CACHED_CHARACTERS = 16_000_000;
 
 export interface OpenThread {
+  id: string;
   key: string;
   log: MessageLog;
   headId: string | null;
@@ -63,6 +64,6 @@ export class Messages {
     for (const row of rows) log.add(row);
     // The cache weighs an entry again only when it is a new object.
     this.#logs.set(thread.key, { log });
-    return { key: thread.key, log, headId: thread.head_id };
+    return { id, key: thread.key, log, headId: thread.head_id };
   }
 }

@@ -73,6 +73,7 @@ const MIGRATIONS: readonly string[] = [
   CREATE TABLE calls (
     id TEXT PRIMARY KEY,
     user_id TEXT NOT NULL,
+    thread_id TEXT,
     turn_id TEXT,
     call_id TEXT,
     server TEXT NOT NULL,
@@ -83,6 +84,7 @@ const MIGRATIONS: readonly string[] = [
     duration_ms REAL,
     arguments TEXT NOT NULL
   );
+  CREATE INDEX calls_by_time ON calls (started_at);
   CREATE INDEX calls_by_turn ON calls (turn_id) WHERE turn_id IS NOT NULL;
 
   CREATE TABLE secrets (

@@ -1,5 +1,4 @@
 import { expect, test } from "vitest";
-import { redactSecrets } from "../../src/catalog/redact.js";
 import { readResult } from "../../src/catalog/results.js";
 
 const text = (value) => ({ type: "text", text: value });
@@ -26,11 +25,4 @@ test("an image stays a file, and never becomes text", () => {
       files: [{ type: "file", mediaType: "image/png", data: "AAAA" }],
     },
   );
-});
-
-test("secrets are hidden from the audit log at any depth", () => {
-  expect(redactSecrets({ maxTokens: 5, logins: [{ user: "a", api_key: "k" }] })).toEqual({
-    maxTokens: 5,
-    logins: [{ user: "a", api_key: "[redacted]" }],
-  });
 });

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import Libsql from "libsql";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { prune } from "../../src/store/retention.js";
 import { Store } from "../../src/store/store.js";
 import { tempFolder } from "../support/folders.js";
 
@@ -116,6 +117,44 @@ describe("a lease", () => {
     expect(await store.turns.claim(turn, "third/1")).toBe(false);
     await expect(journal.append(said("late"))).rejects.toMatchObject({ code: "store" });
     expect(await textsOf(store, ref("t"))).toEqual(["one"]);
+  });
+});
+
+test("retention spares what is recent, starred or unfinished", async () => {
+  const store = openStore();
+  for (const id of ["old", "starred", "recent"]) await say(store, ref(id), id);
+  await beginTurn(store, ref("unfinished"), { message: said("unfinished") });
+  await store.threads.star(ref("starred"), true);
+  await store.database.change("UPDATE threads SET updated_at = '2001' WHERE id <> 'recent'");
+  await prune(store.database, { threadDays: 30 });
+
+  const left = await store.threads.list("ann");
+  expect(left.map(({ id }) => id).sort()).toEqual(["recent", "starred", "unfinished"]);
+});
+
+describe("a vault", () => {
+  test("keeps a secret for one user, and not in the clear", async () => {
+    const path = newFile();
+    const store = openStore(path);
+    await store.vault("ann", "server").set("token", "canary-token");
+
+    expect(await openStore(path).vault("ann", "server").get("token")).toBe("canary-token");
+    expect(await store.vault("bob", "server").get("token")).toBeUndefined();
+    expect(JSON.stringify(await store.database.read("SELECT * FROM secrets"))).not.toContain(
+      "canary",
+    );
+  });
+
+  test("lets one caller in at a time, across stores", async () => {
+    const path = newFile();
+    const vaults = [openStore(path), openStore(path)].map((store) => store.vault("ann", "server"));
+    const count = (vault) =>
+      vault.exclusively(async () =>
+        vault.set("n", String(Number((await vault.get("n")) ?? 0) + 1)),
+      );
+    await Promise.all([...vaults, ...vaults].map(count));
+
+    expect(await vaults[0].get("n")).toBe("4");
   });
 });
 

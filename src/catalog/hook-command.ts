@@ -1,0 +1,44 @@
+import type { HookProcess } from "../config/sections/hooks.js";
+import { parseJson, stringifyJson } from "../core/json.js";
+import { formatDuration } from "../core/text.js";
+import { abortable, startTimer } from "../core/waiting.js";
+import { startChild } from "../mcp/process/child.js";
+
+const REASON_LINES = 10;
+
+/** Gives the command its input as JSON, and returns the JSON that it prints, if any. */
+export async function runHookCommand(
+  hook: HookProcess,
+  input: object,
+  mostBytes: number,
+  cancelled?: AbortSignal,
+): Promise<unknown> {
+  const complaints: string[] = [];
+  const child = await startChild(hook, (line) => {
+    if (complaints.length < REASON_LINES) complaints.push(line);
+  });
+  const failure = new AbortController();
+  const fail = (problem: string): void => failure.abort(new Error(problem));
+  const timer = startTimer(
+    () => fail(`It took over ${formatDuration(hook.timeoutMs)}.`),
+    hook.timeoutMs,
+  );
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  child.stdout.on("data", (chunk: Buffer) => {
+    bytes += chunk.length;
+    if (bytes > mostBytes) fail('It printed more than "limits.messageBytes".');
+    else chunks.push(chunk);
+  });
+  child.stdin.end(`${stringifyJson(input)}\n`);
+
+  try {
+    await abortable(abortable(child.ended, failure.signal), cancelled);
+  } finally {
+    clearTimeout(timer);
+    await child.terminate();
+  }
+  if (child.exit?.code !== 0) throw new Error(complaints.join("\n") || "It gave no reason.");
+  const output = Buffer.concat(chunks).toString().trim();
+  return output === "" ? undefined : parseJson(output);
+}
