@@ -1,23 +1,32 @@
 import {
   Client,
+  ProtocolError,
   type Request,
   type RequestOptions,
   type StandardSchemaV1,
 } from "@modelcontextprotocol/client";
+import { MoorageError, messageOf } from "../core/errors.js";
 import type { JsonObject } from "../core/json.js";
-import { CLIENT_CAPABILITIES, CLIENT_INFO } from "./handshake.js";
+import { ErrorAnswer } from "../core/source-errors.js";
+import { NO_ANSWER_CAME } from "./framing/json-rpc.js";
+import { CLIENT_INFO, STATELESS_CAPABILITIES } from "./handshake.js";
 
 /** The longest that a timer can run. Deadlines are the caller's, and arrive as signals. */
 export const NO_TIMEOUT = 2 ** 31 - 1;
 
+const UNFINISHED_RESULTS: Readonly<Record<string, string[]>> = {
+  "tools/call": ["input_required", "task"],
+  "prompts/get": ["input_required"],
+  "resources/read": ["input_required"],
+};
+
 const UNCHECKED_METHODS = new Set([
+  ...Object.keys(UNFINISHED_RESULTS),
   "tools/list",
-  "tools/call",
   "prompts/list",
-  "prompts/get",
   "resources/list",
   "resources/templates/list",
-  "resources/read",
+  "completion/complete",
 ]);
 
 const ANY_RESULT: StandardSchemaV1<unknown, JsonObject> = {
@@ -30,21 +39,47 @@ const ANY_RESULT: StandardSchemaV1<unknown, JsonObject> = {
 
 /**
  * The SDK's client, except that lists and results come back as the server sent them. The SDK
- * would refuse a whole list for one bad entry, and a call that has run for one odd block.
+ * would refuse a whole list for one bad entry, and a call that has run for one odd block. It
+ * would also answer `input_required` without knowing whose call it is.
  */
 export class LenientClient extends Client {
   constructor() {
-    super(CLIENT_INFO, { capabilities: CLIENT_CAPABILITIES });
-    for (const method of UNCHECKED_METHODS) this.acceptResultType(method, "complete");
+    super(CLIENT_INFO, { capabilities: STATELESS_CAPABILITIES });
+    for (const method of UNCHECKED_METHODS) {
+      const types = ["complete", ...(UNFINISHED_RESULTS[method] ?? [])];
+      for (const type of types) this.acceptResultType(method, type);
+    }
   }
 
-  requestUnchecked(request: Request, options?: RequestOptions): Promise<JsonObject> {
-    return super.request(request, ANY_RESULT, options);
+  /** Whether it speaks 2026-07-28. */
+  get isStateless(): boolean {
+    return this.getProtocolEra() === "modern";
+  }
+
+  /** A JSON-RPC error rejects as an `ErrorAnswer`. */
+  ask(method: string, params?: JsonObject, options?: RequestOptions): Promise<JsonObject> {
+    const request = params ? { method, params } : { method };
+    return super.request(request, ANY_RESULT, { timeout: NO_TIMEOUT, ...options }).catch(explain);
   }
 
   /** `callTool`, which also mirrors arguments into HTTP headers, sends through here. */
   override request(request: Request, ...rest: unknown[]): Promise<never> {
-    const args = UNCHECKED_METHODS.has(request.method) ? [ANY_RESULT, ...rest] : rest;
-    return Reflect.apply(super.request, this, [request, ...args]);
+    const { method, params } = request;
+    if (!UNCHECKED_METHODS.has(method))
+      return Reflect.apply(super.request, this, [request, ...rest]);
+    return this.ask(method, params, rest[0] as RequestOptions) as Promise<never>;
   }
+}
+
+/** Throws what the SDK threw as one of Moorage's errors. Those of a link keep their kind. */
+export function explain(cause: unknown): never {
+  if (cause instanceof MoorageError) throw cause;
+  if (cause instanceof ProtocolError && cause.data !== NO_ANSWER_CAME) {
+    throw new ErrorAnswer(cause.code, cause.message, cause.data);
+  }
+  throw new MoorageError("server", messageOf(cause), { cause });
+}
+
+export function isErrorAnswer(error: unknown, code: number): error is ErrorAnswer {
+  return error instanceof ErrorAnswer && error.rpcCode === code;
 }

@@ -15,7 +15,16 @@ import { VERSION } from "../core/version.js";
 import type { Link } from "./links/link.js";
 
 export const CLIENT_INFO: Implementation = { name: "moorage", version: VERSION };
-export const CLIENT_CAPABILITIES: ClientCapabilities = {};
+const CLIENT_CAPABILITIES: ClientCapabilities = {
+  elicitation: { form: {}, url: {} },
+  sampling: { tools: {} },
+  roots: { listChanged: true },
+};
+export const STATELESS_CAPABILITIES: ClientCapabilities = {
+  ...CLIENT_CAPABILITIES,
+  roots: {},
+  extensions: { "io.modelcontextprotocol/tasks": {} },
+};
 
 const STATELESS_REVISION = "2026-07-28";
 
@@ -24,7 +33,7 @@ export async function discover(link: Link): Promise<DiscoverResult | undefined> 
   const _meta = {
     [PROTOCOL_VERSION_META_KEY]: STATELESS_REVISION,
     [CLIENT_INFO_META_KEY]: CLIENT_INFO,
-    [CLIENT_CAPABILITIES_META_KEY]: CLIENT_CAPABILITIES,
+    [CLIENT_CAPABILITIES_META_KEY]: STATELESS_CAPABILITIES,
   };
   const result = await link.ask("server/discover", { _meta }).catch((): JsonObject => ({}));
   const { supportedVersions } = result;

@@ -23,6 +23,10 @@ export const LISTS: Readonly<Record<ListKind, ListShape>> = {
   },
 };
 
+export function listsOf(isWanted: (capability: ListShape["capability"]) => boolean): ListKind[] {
+  return (Object.keys(LISTS) as ListKind[]).filter((kind) => isWanted(LISTS[kind].capability));
+}
+
 const isText = (value: unknown): value is string => typeof value === "string";
 
 /** An optional field of the wrong type is dropped, and its entry is kept. */
@@ -45,6 +49,7 @@ export async function readList<Kind extends ListKind>(
   kind: Kind,
   readPage: (cursor: string | undefined) => Promise<JsonObject>,
   warn: (message: string) => void,
+  furtherProblem?: (inputSchema: unknown) => string | undefined,
 ): Promise<Listings[Kind]> {
   const { key, noun } = LISTS[kind];
   const seen = new Set<unknown>();
@@ -54,7 +59,9 @@ export async function readList<Kind extends ListKind>(
       warn(`A ${noun} was left out: it has no "${key}".`);
     } else if (!seen.has(entry[key])) {
       seen.add(entry[key]);
-      const problem = kind === "tools" && schemaProblem(entry.inputSchema);
+      const problem =
+        kind === "tools" &&
+        (schemaProblem(entry.inputSchema) ?? furtherProblem?.(entry.inputSchema));
       if (problem) warn(`The tool "${entry.name}" was left out: its inputSchema ${problem}.`);
       else entries.push(tidy(kind, entry));
     }

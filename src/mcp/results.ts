@@ -1,6 +1,7 @@
 // Gives results the shape that their types promise. What does not fit is kept as text.
 import type {
   CallToolResult,
+  CompleteResult,
   ContentBlock,
   GetPromptResult,
   ReadResourceResult,
@@ -48,6 +49,19 @@ export function toResourceResult(result: JsonObject, uri: string): ReadResourceR
       const named = isObject(item) && { uri, ...item };
       return isResourceContents(named) ? named : { uri, text: asText(item) };
     }),
+  };
+}
+
+export function toCompleteResult(result: JsonObject): CompleteResult {
+  const { resultType: _, completion, ...rest } = result;
+  const { values, total, hasMore }: JsonObject = isObject(completion) ? completion : {};
+  return {
+    ...rest,
+    completion: {
+      values: listOf(values).map(asText),
+      ...(typeof total === "number" && { total }),
+      ...(typeof hasMore === "boolean" && { hasMore }),
+    },
   };
 }
 

@@ -1,13 +1,12 @@
 import {
   type CallToolResult,
+  type CompleteRequestParams,
+  type CompleteResult,
   type GetPromptResult,
   METHOD_NOT_FOUND,
-  ProtocolError,
   type ReadResourceResult,
-  type RequestOptions,
   type Tool,
 } from "@modelcontextprotocol/client";
-import { MoorageError, messageOf } from "../core/errors.js";
 import type { JsonObject } from "../core/json.js";
 import type {
   CallContext,
@@ -17,19 +16,30 @@ import type {
   SourceContext,
   SourceInfo,
 } from "../core/source.js";
+import { ErrorAnswer } from "../core/source-errors.js";
 import { abortable } from "../core/waiting.js";
-import { LenientClient, NO_TIMEOUT } from "./client.js";
-import { shorten } from "./framing/lines.js";
+import { type Call, LOG_LEVEL } from "./calls/call.js";
+import { Calls } from "./calls/calls.js";
+import { inRounds } from "./calls/rounds.js";
+import { answerServer } from "./calls/server-requests.js";
+import { asksForTask, finishTask } from "./calls/tasks.js";
+import { explain, isErrorAnswer, LenientClient } from "./client.js";
+import { headerParamProblem } from "./header-params.js";
 import type { Link } from "./links/link.js";
-import { followListChanges } from "./list-changes.js";
 import { LISTS, readList } from "./lists.js";
 import type { Agreement } from "./negotiate.js";
+import { onNotification } from "./notifications.js";
 import type { Child } from "./process/child.js";
-import { toCallResult, toPromptResult, toResourceResult } from "./results.js";
+import { toCallResult, toCompleteResult, toPromptResult, toResourceResult } from "./results.js";
+import { Subscriptions } from "./subscriptions.js";
+
+const HEADER_MISMATCH = -32020;
 
 /** An MCP server, whatever its transport and revision. */
 export class McpSource implements Source {
   readonly #client = new LenientClient();
+  readonly #calls = new Calls(this.#client);
+  readonly #subscriptions: Subscriptions;
   readonly #link: Link;
   readonly #context: SourceContext;
   /** The process behind a remote link, if Moorage started it. */
@@ -43,9 +53,13 @@ export class McpSource implements Source {
     this.#child = child;
     void child?.ended.then((cause) => link.lose(cause));
     this.#client.onclose = () => void this.#end();
-    this.#client.setNotificationHandler("notifications/message", ({ params: { level, data } }) => {
-      context.log(shorten(`[${level}] ${typeof data === "string" ? data : JSON.stringify(data)}`));
-    });
+    this.#subscriptions = new Subscriptions(this.#client, context);
+    // The SDK's own handler drops the progress of a task, which outlasts the request that made it.
+    this.#client.removeNotificationHandler("notifications/progress");
+    this.#client.fallbackNotificationHandler = async (notification) =>
+      onNotification(notification, this.#calls, context);
+    this.#client.fallbackRequestHandler = (request, { mcpReq }) =>
+      answerServer(request, mcpReq.signal, this.#calls, context);
   }
 
   static async open(
@@ -68,6 +82,7 @@ export class McpSource implements Source {
       implementation: this.#client.getServerVersion(),
       protocolVersion: this.#client.getNegotiatedProtocolVersion(),
       instructions: this.#client.getInstructions(),
+      capabilities: this.#client.getServerCapabilities(),
     };
   }
 
@@ -78,28 +93,58 @@ export class McpSource implements Source {
       kind,
       (cursor) => this.#readPage(method, cursor, signal),
       (message) => this.#context.warn(message),
+      this.#mirrorsArguments ? headerParamProblem : undefined,
     );
     return this.#explained(signal, list);
   }
 
-  async callTool(tool: Tool, args: JsonObject, call: CallContext): Promise<CallToolResult> {
-    const { name, inputSchema } = tool;
-    // Without its output schema, so that the SDK fails no call that has already had its effect.
-    const options = { ...optionsFor(call), toolDefinition: { name, inputSchema } };
-    const result = this.#client.callTool({ name, arguments: args }, options);
-    return toCallResult(await this.#explained(call.signal, result));
+  async callTool(tool: Tool, args: JsonObject, context: CallContext): Promise<CallToolResult> {
+    const { roots } = this.#context;
+    const result = this.#calls.run(context, async (call) => {
+      const task = asksForTask(this.#client, tool) && { task: {} };
+      const send = (added?: JsonObject): Promise<JsonObject> =>
+        this.#sendCall(call, tool, { name: tool.name, arguments: args, ...task, ...added });
+      return finishTask(await inRounds(call, roots, send), call, roots);
+    });
+    return toCallResult(await this.#explained(context.signal, result));
   }
 
   async getPrompt(
     name: string,
     args: Record<string, string>,
-    call: CallContext,
+    context: CallContext,
   ): Promise<GetPromptResult> {
-    return toPromptResult(await this.#request("prompts/get", { name, arguments: args }, call));
+    return toPromptResult(await this.#request("prompts/get", { name, arguments: args }, context));
   }
 
-  async readResource(uri: string, call: CallContext): Promise<ReadResourceResult> {
-    return toResourceResult(await this.#request("resources/read", { uri }, call), uri);
+  async readResource(uri: string, context: CallContext): Promise<ReadResourceResult> {
+    return toResourceResult(await this.#request("resources/read", { uri }, context), uri);
+  }
+
+  /** Tried whatever the server advertises, since 2024-11-05 had no capability for it. */
+  async complete(params: CompleteRequestParams, context: CallContext): Promise<CompleteResult> {
+    const result = await this.#request("completion/complete", params, context).catch((error) => {
+      if (!isErrorAnswer(error, METHOD_NOT_FOUND)) throw error;
+    });
+    return toCompleteResult(result ?? {});
+  }
+
+  subscribe(uri: string, signal: AbortSignal): Promise<() => void> {
+    return this.#explained(signal, this.#subscriptions.followResource(uri, signal));
+  }
+
+  async ping(signal: AbortSignal): Promise<void> {
+    const method = this.#client.isStateless ? "server/discover" : "ping";
+    await this.#explained(signal, this.#client.ask(method, undefined, { signal })).catch(
+      (error) => {
+        if (!(error instanceof ErrorAnswer)) throw error;
+      },
+    );
+  }
+
+  /** From 2026-07-28 on, a server asks for the roots whenever it needs them. */
+  onRootsChanged(): void {
+    if (!this.#client.isStateless) this.#client.sendRootsListChanged().catch(() => {});
   }
 
   close(): Promise<void> {
@@ -107,14 +152,25 @@ export class McpSource implements Source {
     return this.#end();
   }
 
+  get #mirrorsArguments(): boolean {
+    return this.#client.isStateless && this.#link.kind === "http";
+  }
+
   async #connect({ discovered }: Agreement): Promise<void> {
     const connecting = this.#client.connect(this.#link, {
       prior: discovered ? { kind: "modern", discover: discovered } : { kind: "legacy" },
     });
     await abortable(connecting, this.#context.signal);
-    await followListChanges(this.#client, this.#context);
+    this.#askForLogs();
+    await this.#subscriptions.followLists();
     this.#context.signal.throwIfAborted();
     if (this.#link.failure) throw this.#link.failure;
+  }
+
+  /** From 2026-07-28 on, each call asks for itself. */
+  #askForLogs(): void {
+    if (this.#client.isStateless || !this.#client.getServerCapabilities()?.logging) return;
+    this.#client.ask("logging/setLevel", { level: LOG_LEVEL }).catch(() => {});
   }
 
   async #readPage(
@@ -122,20 +178,34 @@ export class McpSource implements Source {
     cursor: string | undefined,
     signal: AbortSignal,
   ): Promise<JsonObject> {
-    const request = cursor === undefined ? { method } : { method, params: { cursor } };
     try {
-      return await this.#client.requestUnchecked(request, { signal, timeout: NO_TIMEOUT });
+      return await this.#client.ask(method, cursor === undefined ? cursor : { cursor }, { signal });
     } catch (error) {
-      if (!(error instanceof ProtocolError)) throw error;
       // An empty cursor is a valid one, but some servers write it to mean that there is none.
-      if (error.code === METHOD_NOT_FOUND || cursor === "") return {};
+      const isEnd = error instanceof ErrorAnswer && cursor === "";
+      if (isEnd || isErrorAnswer(error, METHOD_NOT_FOUND)) return {};
       throw error;
     }
   }
 
-  #request(method: string, params: JsonObject, call: CallContext): Promise<JsonObject> {
-    const result = this.#client.requestUnchecked({ method, params }, optionsFor(call));
-    return this.#explained(call.signal, result);
+  /** A call that is refused for its headers has not run, and its tool may have changed. */
+  async #sendCall(call: Call, tool: Tool, params: JsonObject): Promise<JsonObject> {
+    if (!this.#mirrorsArguments) return call.ask("tools/call", params);
+    try {
+      return await call.askWithHeaders(tool, params);
+    } catch (error) {
+      if (!isErrorAnswer(error, HEADER_MISMATCH)) throw error;
+      this.#context.onListChanged("tools");
+      const tools = await this.list("tools", call.context.signal);
+      return call.askWithHeaders(tools.find(({ name }) => name === tool.name) ?? tool, params);
+    }
+  }
+
+  #request(method: string, params: JsonObject, context: CallContext): Promise<JsonObject> {
+    const result = this.#calls.run(context, (call) =>
+      inRounds(call, this.#context.roots, (added) => call.ask(method, { ...params, ...added })),
+    );
+    return this.#explained(context.signal, result);
   }
 
   async #explained<Result>(signal: AbortSignal, work: Promise<Result>): Promise<Result> {
@@ -148,8 +218,7 @@ export class McpSource implements Source {
         await this.#end();
         throw this.#link.failure;
       }
-      if (cause instanceof MoorageError) throw cause;
-      throw new MoorageError("server", messageOf(cause), { cause });
+      return explain(cause);
     }
   }
 
@@ -160,12 +229,4 @@ export class McpSource implements Source {
     });
     return this.#ended;
   }
-}
-
-function optionsFor(call: CallContext): RequestOptions {
-  return {
-    signal: call.signal,
-    timeout: NO_TIMEOUT,
-    onprogress: (progress) => call.onProgress(progress),
-  };
 }

@@ -60,6 +60,7 @@ export async function open(entry, { limits, signal = NEVER, notes = new Map() } 
       warn: (message) => told.warnings.push(message),
       onListChanged: (kind) => told.changes.push(kind),
       onLost: (cause) => told.losses.push(cause),
+      roots: () => [],
       notes: {
         get: async (key) => notes.get(key),
         set: async (key, value) => void notes.set(key, value),

@@ -20,6 +20,7 @@ describe.each(Object.keys(TRANSPORTS))("over %s", (transport) => {
       expect(source.info).toEqual({
         transport,
         protocolVersion: revision,
+        capabilities: { tools: { listChanged: true }, prompts: {}, resources: {} },
         implementation: { name: "scripted", version: "1.0.0" },
         instructions: "Be kind.",
       });

@@ -1,3 +1,6 @@
+import type { JSONRPCMessage } from "@modelcontextprotocol/client";
+import { isObject, type JsonObject } from "../../core/json.js";
+import { parseMessages } from "./json-rpc.js";
 import { type LineSink, ShortText, shorten, splitLines } from "./lines.js";
 import { type MessageLimits, MessageReader } from "./message-reader.js";
 
@@ -6,12 +9,23 @@ const CARRIAGE_RETURN = 0x0d;
 const NEW_LINE = Buffer.from("\n");
 const KEPT_FIELDS = new Set(["event", "id", "retry"]);
 
+/** In `_meta`: the progress token of the request whose response carried the message. */
+export const CAUSE_META_KEY = "moorage/cause";
+
+export function withoutCause(params: JsonObject = {}): JsonObject {
+  const { _meta, ...rest } = params;
+  const { [CAUSE_META_KEY]: _, ...meta }: JsonObject = isObject(_meta) ? _meta : {};
+  return Object.keys(meta).length > 0 ? { ...rest, _meta: meta } : rest;
+}
+
 /**
  * Rewrites a stream of server-sent events so that every event is within the limits. A parser
- * that buffers whole events, as the SDK's does, is then safe to put behind it.
+ * that buffers whole events, as the SDK's does, is then safe to put behind it. That parser
+ * does not tell streams apart, so a server's requests and logs are marked with their cause here.
  */
 export class EventStreamScreen implements LineSink {
   readonly #data: MessageReader;
+  readonly #requestBody: unknown;
   readonly #text = new ShortText();
   /** The current line's field, once its colon has been read. */
   #field: string | undefined;
@@ -19,7 +33,9 @@ export class EventStreamScreen implements LineSink {
   #endedInReturn = false;
   #output = "";
 
-  constructor(limits: MessageLimits) {
+  /** `requestBody` is that of the POST which the stream answers. */
+  constructor(limits: MessageLimits, requestBody?: unknown) {
+    this.#requestBody = requestBody;
     this.#data = new MessageReader(limits);
   }
 
@@ -59,9 +75,20 @@ export class EventStreamScreen implements LineSink {
 
   #endEvent(): void {
     const { messages, noise = "" } = this.#data.take();
-    for (const message of messages) this.#output += `data:${JSON.stringify(message)}\n\n`;
+    for (const message of messages) {
+      this.#output += `data:${JSON.stringify(this.#withCause(message))}\n\n`;
+    }
     if (messages.length === 0) this.#output += `data:${shorten(noise).replaceAll("\n", " ")}\n\n`;
     this.#hasData = false;
+  }
+
+  #withCause(message: JSONRPCMessage): JSONRPCMessage {
+    if (typeof this.#requestBody !== "string" || !("method" in message)) return message;
+    if (!("id" in message) && message.method !== "notifications/message") return message;
+    const [request] = parseMessages(this.#requestBody) ?? [];
+    const token = request && "method" in request && request.params?._meta?.progressToken;
+    const _meta = { ...message.params?._meta, [CAUSE_META_KEY]: token ?? null };
+    return { ...message, params: { ...message.params, _meta } };
   }
 
   /** A line may also end in CR or CRLF, and a chunk may end between the two. */

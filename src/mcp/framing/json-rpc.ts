@@ -3,6 +3,9 @@ import { isObject, type JsonObject } from "../../core/json.js";
 
 const INTERNAL_ERROR = -32603;
 
+/** The `data` of an error that is not the server's own, and says nothing good of its health. */
+export const NO_ANSWER_CAME = "moorage/no-answer";
+
 /** The messages in a JSON text, which may be a batch. Undefined if the text is not JSON. */
 export function parseMessages(text: string): JSONRPCMessage[] | undefined {
   let value: unknown;
@@ -21,6 +24,11 @@ export function answeredId(message: JSONRPCMessage): RequestId | undefined {
 
 /** An answer in the server's stead, so that a request whose own is lost does not wait for it. */
 export function failedAnswer(id: RequestId, message: string): JSONRPCMessage {
+  return { jsonrpc: "2.0", id, error: { code: INTERNAL_ERROR, message, data: NO_ANSWER_CAME } };
+}
+
+/** Takes the place of an answer that came and cannot be read. */
+export function unusableAnswer(id: RequestId, message: string): JSONRPCMessage {
   return { jsonrpc: "2.0", id, error: { code: INTERNAL_ERROR, message } };
 }
 
@@ -36,12 +44,12 @@ function toMessage(value: unknown): JSONRPCMessage | undefined {
 function toAnswer(id: RequestId, { result, error }: JsonObject): JSONRPCMessage {
   if (error) return { jsonrpc: "2.0", id, error: toError(error) };
   if (result === null) return { jsonrpc: "2.0", id, result: {} };
-  if (!isObject(result)) return failedAnswer(id, "The server's answer holds no result object.");
+  if (!isObject(result)) return unusableAnswer(id, "The server's answer holds no result object.");
   if (!isObject(result._meta)) delete result._meta;
   return { jsonrpc: "2.0", id, result };
 }
 
-function toError(error: unknown): { code: number; message: string; data?: unknown } {
+export function toError(error: unknown): { code: number; message: string; data?: unknown } {
   const { code, message, data }: JsonObject = isObject(error) ? error : { message: error };
   return {
     code: Number.isSafeInteger(code) ? Number(code) : INTERNAL_ERROR,

@@ -1,6 +1,6 @@
 import type { JSONRPCMessage } from "@modelcontextprotocol/client";
 import type { Limits } from "../../config/settings.js";
-import { answeredId, failedAnswer, parseMessages } from "./json-rpc.js";
+import { answeredId, parseMessages, unusableAnswer } from "./json-rpc.js";
 import { Outline } from "./outline.js";
 
 const NOTHING: Buffer = Buffer.alloc(0);
@@ -78,7 +78,7 @@ export class MessageReader {
   #failRequest(problem: string): JSONRPCMessage[] {
     const [envelope] = parseMessages(this.#outline.topLevel().trim()) ?? [];
     const id = envelope && answeredId(envelope);
-    return id === undefined ? [] : [failedAnswer(id, problem)];
+    return id === undefined ? [] : [unusableAnswer(id, problem)];
   }
 }
 

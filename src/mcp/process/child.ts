@@ -27,6 +27,12 @@ export async function startChild(
   settings: ProcessSettings,
   log: (line: string) => void,
 ): Promise<Child> {
+  if (settings.sandbox) {
+    throw new MoorageError(
+      "config",
+      'No sandbox is available, so it was not started. Remove "sandbox".',
+    );
+  }
   const { program, args } = resolveCommand(settings);
   const launch = IS_WINDOWS ? ((await import("cross-spawn")).default as typeof spawn) : spawn;
   try {
@@ -47,17 +53,21 @@ export async function startChild(
 export class Child {
   readonly stdin: Writable;
   readonly stdout: Readable;
+  /** Its lines also go to the log. */
+  readonly stderr: Readable;
+  /** Present once the process has exited. */
+  exit: { code: number | null; signal: NodeJS.Signals | null } | undefined;
   /** Resolves, with what to tell a person, once the process has ended and its output is read. */
   readonly ended: Promise<MoorageError>;
   readonly #pid: number;
   readonly #onLine: (line: string) => void;
   readonly #tail: string[] = [];
-  #hasExited = false;
   #stopping: Promise<void> | undefined;
 
   constructor(spawned: ChildProcessWithoutNullStreams, pid: number, log: (line: string) => void) {
     this.stdin = spawned.stdin;
     this.stdout = spawned.stdout;
+    this.stderr = spawned.stderr;
     this.#pid = pid;
     this.#onLine = log;
     guardGroup(pid);
@@ -102,7 +112,7 @@ export class Child {
 
   /** On Windows a tree is found through its root, whose id may be another's once it has gone. */
   #signal(signal: NodeJS.Signals): boolean {
-    return !(IS_WINDOWS && this.#hasExited) && signalGroup(this.#pid, signal);
+    return !(IS_WINDOWS && this.exit) && signalGroup(this.#pid, signal);
   }
 
   async #waitForGroup(ms: number): Promise<void> {
@@ -113,7 +123,7 @@ export class Child {
   async #watch(spawned: ChildProcessWithoutNullStreams): Promise<MoorageError> {
     const drained = new Promise((resolve) => spawned.once("close", resolve));
     await new Promise((resolve) => spawned.once("exit", resolve));
-    this.#hasExited = true;
+    this.exit = { code: spawned.exitCode, signal: spawned.signalCode };
     this.#stopping ??= this.#killLeftovers();
     await within(DRAIN_MS, drained);
     for (const stream of [spawned.stdin, spawned.stdout, spawned.stderr]) stream.destroy();

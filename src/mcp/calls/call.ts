@@ -1,0 +1,83 @@
+import {
+  CLIENT_CAPABILITIES_META_KEY,
+  CLIENT_INFO_META_KEY,
+  LOG_LEVEL_META_KEY,
+  PROTOCOL_VERSION_META_KEY,
+  RELATED_TASK_META_KEY,
+} from "@modelcontextprotocol/client";
+import type { JsonObject } from "../../core/json.js";
+import type { CallContext, Progress, Tool } from "../../core/source.js";
+import { Bell } from "../../core/waiting.js";
+import type { LenientClient } from "../client.js";
+
+export const LOG_LEVEL = "info";
+
+/** These describe one connection, so what a caller passes on from another is wrong here. */
+const KEYS_OF_ONE_HOP = new Set<string>([
+  CLIENT_CAPABILITIES_META_KEY,
+  CLIENT_INFO_META_KEY,
+  PROTOCOL_VERSION_META_KEY,
+  RELATED_TASK_META_KEY,
+]);
+
+/** One caller's request, through all the rounds and polls that it takes. */
+export class Call {
+  readonly client: LenientClient;
+  readonly context: CallContext;
+  /** Its progress token, which also names it among the calls of its connection. */
+  readonly token: number;
+  state: "running" | "finished" | "abandoned" = "running";
+  /** How many of the server's requests its caller is answering. */
+  questions = 0;
+  /** The server's latest report. */
+  progress: Progress | undefined;
+  /** Rings when the server has news of the task. */
+  task: { id: string; news: Bell } | undefined;
+  /** The URL elicitations put to its caller, and what the completion of one of them aborts. */
+  pages: { ids: Set<unknown>; visited: AbortController } | undefined;
+
+  constructor(client: LenientClient, context: CallContext, token: number) {
+    this.client = client;
+    this.context = context;
+    this.token = token;
+  }
+
+  ask(method: string, params: JsonObject, signal = this.context.signal): Promise<JsonObject> {
+    const { headers } = this.context;
+    return this.client.ask(method, { ...params, _meta: this.#meta() }, { signal, headers });
+  }
+
+  /** A `tools/call` whose HTTP headers repeat the arguments that the tool marks. */
+  askWithHeaders({ name, inputSchema }: Tool, params: JsonObject): Promise<JsonObject> {
+    const { signal, headers } = this.context;
+    // Without its output schema, so that the SDK fails no call that has already had its effect.
+    const options = { signal, headers, toolDefinition: { name, inputSchema } };
+    return this.client.callTool({ ...params, name, _meta: this.#meta() }, options);
+  }
+
+  becomeTask(id: string): Bell {
+    this.task = { id, news: new Bell() };
+    return this.task.news;
+  }
+
+  /** Aborts when the server says that one of these pages, or an earlier one, is done with. */
+  awaitPages(elicitationIds: unknown[]): AbortSignal {
+    const ids = new Set([...(this.pages?.ids ?? []), ...elicitationIds]);
+    const isWaiting = this.pages?.visited.signal.aborted === false;
+    const visited = (isWaiting && this.pages?.visited) || new AbortController();
+    this.pages = { ids, visited };
+    return visited.signal;
+  }
+
+  #meta(): JsonObject {
+    const meta: JsonObject = {};
+    if (this.client.isStateless && this.client.getServerCapabilities()?.logging) {
+      meta[LOG_LEVEL_META_KEY] = LOG_LEVEL;
+    }
+    for (const [key, value] of Object.entries(this.context.meta ?? {})) {
+      if (!KEYS_OF_ONE_HOP.has(key)) meta[key] = value;
+    }
+    meta.progressToken = this.token;
+    return meta;
+  }
+}

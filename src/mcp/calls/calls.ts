@@ -1,0 +1,88 @@
+import { RELATED_TASK_META_KEY } from "@modelcontextprotocol/client";
+import { isObject, type JsonObject } from "../../core/json.js";
+import type { CallContext } from "../../core/source.js";
+import { Bell } from "../../core/waiting.js";
+import type { LenientClient } from "../client.js";
+import { CAUSE_META_KEY } from "../framing/event-stream.js";
+import { Call } from "./call.js";
+
+/** How long a server's request waits for the calls of other origins to finish. */
+const HOLD_MS = 5000;
+/** How long a cancelled call may still be the cause of what the server sends. */
+const LINGER_MS = 2000;
+
+export const AMBIGUOUS = Symbol("ambiguous");
+
+/** Undefined when no running call can be the cause. */
+export type Cause = Call | typeof AMBIGUOUS | undefined;
+
+/** The calls in flight on one connection, and which of them caused what the server sends. */
+export class Calls {
+  readonly #client: LenientClient;
+  readonly #byToken = new Map<number, Call>();
+  readonly #ended = new Bell();
+  #lastToken = 0;
+
+  constructor(client: LenientClient) {
+    this.#client = client;
+  }
+
+  get running(): Call[] {
+    return [...this.#byToken.values()].filter(isRunning);
+  }
+
+  async run<Result>(context: CallContext, work: (call: Call) => Promise<Result>): Promise<Result> {
+    const call = new Call(this.#client, context, ++this.#lastToken);
+    this.#byToken.set(call.token, call);
+    try {
+      return await work(call);
+    } finally {
+      const forget = (): void => void this.#byToken.delete(call.token);
+      call.state = context.signal.aborted ? "abandoned" : "finished";
+      if (call.state === "abandoned") setTimeout(forget, LINGER_MS).unref();
+      else forget();
+      this.#ended.ring();
+    }
+  }
+
+  /** Some servers give a number back as a string. */
+  withToken(token: unknown): Call | undefined {
+    const call = this.#byToken.get(Number(token));
+    return call && isRunning(call) ? call : undefined;
+  }
+
+  /** The calls that may have caused a message with this `_meta`, which has just arrived. */
+  suspectsOf(meta: JsonObject = {}): Call[] {
+    const all = [...this.#byToken.values()];
+    const { [RELATED_TASK_META_KEY]: related, [CAUSE_META_KEY]: token } = meta;
+    // A task may speak before the answer that names it has been read.
+    const owner = isObject(related) && all.find(({ task }) => task && task.id === related.taskId);
+    if (owner) return [owner];
+    return token === undefined ? all : all.filter((call) => call.token === token);
+  }
+
+  /** Waits a while for the suspects to come down to one origin. */
+  async awaitCause(suspects: Call[], signal: AbortSignal): Promise<Cause> {
+    const deadline = performance.now() + HOLD_MS;
+    while (causeAmong(suspects) === AMBIGUOUS && performance.now() < deadline) {
+      await this.#ended.next(signal, deadline - performance.now());
+    }
+    return causeAmong(suspects);
+  }
+}
+
+/**
+ * A call that has had its answer waits for nothing, and is cleared. An abandoned one never is.
+ * Among the calls of one origin any will do, since they reach the same person.
+ */
+export function causeAmong(suspects: Call[]): Cause {
+  const [call] = suspects.filter(isRunning).sort((a, b) => a.questions - b.questions);
+  if (!call) return undefined;
+  const isRival = ({ state, context }: Call): boolean =>
+    state !== "finished" && context.origin !== call.context.origin;
+  return suspects.some(isRival) ? AMBIGUOUS : call;
+}
+
+function isRunning(call: Call): boolean {
+  return call.state === "running";
+}

@@ -1,0 +1,116 @@
+// Requests that a server sends back for more: with `input_required`, or for a visit to a page.
+import { once } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
+import { INTERNAL_ERROR, ProtocolErrorCode } from "@modelcontextprotocol/client";
+import { messageOf } from "../../core/errors.js";
+import { isObject, type JsonObject } from "../../core/json.js";
+import { ErrorAnswer } from "../../core/source-errors.js";
+import { abortable } from "../../core/waiting.js";
+import { isErrorAnswer } from "../client.js";
+import { within } from "../within.js";
+import type { Call } from "./call.js";
+import { answerInput, type HostRoots, toInput } from "./inputs.js";
+
+export const MAX_ROUNDS = 20;
+/** These grow with each round. */
+const PAUSE_MS = 50;
+const VISIT_WAIT_MS = 1000;
+
+/** `send` makes the request, with these parameters added. */
+export async function inRounds(
+  call: Call,
+  hostRoots: HostRoots,
+  send: (added?: JsonObject) => Promise<JsonObject>,
+): Promise<JsonObject> {
+  let added: JsonObject | undefined;
+  for (let round = 1; ; round++) {
+    let result: JsonObject;
+    try {
+      result = await send(added);
+    } catch (error) {
+      if (!isErrorAnswer(error, ProtocolErrorCode.UrlElicitationRequired)) throw error;
+      checkRound(round);
+      await visitPages(error, call, hostRoots, round);
+      continue;
+    }
+    if (result.resultType !== "input_required") return result;
+    checkRound(round);
+    added = await retryParams(result, call, hostRoots, round);
+  }
+}
+
+export function checkRound(round: number): void {
+  if (round <= MAX_ROUNDS) return;
+  const message = `The server still wanted more input after ${MAX_ROUNDS} rounds, and was left.`;
+  throw new ErrorAnswer(INTERNAL_ERROR, message);
+}
+
+/**
+ * One at a time, once all are known to be fit. A failure is an `ErrorAnswer`, since it is no
+ * reason to doubt the server's health or to try another copy of it.
+ */
+export async function answerInputs(
+  requests: [key: string, request: unknown][],
+  call: Call,
+  hostRoots: HostRoots,
+): Promise<JsonObject> {
+  const inputs = requests.map(([key, request]) => [key, toInput(request)] as const);
+  const responses: [string, JsonObject][] = [];
+  try {
+    for (const [key, input] of inputs) {
+      responses.push([key, await answerInput(input, call, hostRoots)]);
+    }
+  } catch (error) {
+    throw error instanceof ErrorAnswer ? error : new ErrorAnswer(INTERNAL_ERROR, messageOf(error));
+  }
+  return Object.fromEntries(responses);
+}
+
+export function inputRequestsOf({ inputRequests }: JsonObject): [string, unknown][] {
+  return isObject(inputRequests) ? Object.entries(inputRequests) : [];
+}
+
+async function retryParams(
+  result: JsonObject,
+  call: Call,
+  hostRoots: HostRoots,
+  round: number,
+): Promise<JsonObject> {
+  const { requestState } = result;
+  const state = typeof requestState === "string" ? { requestState } : {};
+  const requests = inputRequestsOf(result);
+  if (requests.length > 0) {
+    return { ...state, inputResponses: await answerInputs(requests, call, hostRoots) };
+  }
+  await sleep(round * PAUSE_MS, undefined, { signal: call.context.signal });
+  return state;
+}
+
+/**
+ * Consent to open a page is not the end of the visit, and a server need not announce that end. So
+ * the request is sent again after a wait, and the server then names whatever is still to do.
+ */
+async function visitPages(
+  refusal: ErrorAnswer,
+  call: Call,
+  hostRoots: HostRoots,
+  round: number,
+): Promise<void> {
+  const listed = isObject(refusal.data) ? refusal.data.elicitations : undefined;
+  const pages = Array.isArray(listed) ? listed.filter(isObject) : [];
+  const requests = pages.map((page) => ({
+    method: "elicitation/create",
+    params: { ...page, mode: "url" },
+  }));
+  if (requests.length === 0) throw refusal;
+  // The refusal may be passed on, so it too must hold no address that is unfit for a person.
+  for (const request of requests) toInput(request);
+
+  const visited = call.awaitPages(pages.map((page) => page.elicitationId));
+  for (const request of requests) {
+    const { page } = await answerInputs([["page", request]], call, hostRoots);
+    if (visited.aborted) return;
+    if (!isObject(page) || page.action !== "accept") throw refusal;
+  }
+  await abortable(within(round * VISIT_WAIT_MS, once(visited, "abort")), call.context.signal);
+}
