@@ -3,29 +3,27 @@ import type { ConfigFile } from "./config-file.js";
 import type { DialectContext } from "./dialects/dialect.js";
 import { toNativeConfig } from "./dialects/index.js";
 import { Field } from "./field.js";
-import { flag, readOptional, requireMapping } from "./shape.js";
+import { requireMapping } from "./shape.js";
 
 /** One native config from files in any dialects. Later files win over earlier ones. */
 export function combineFiles(files: readonly ConfigFile[], context: DialectContext): Field {
-  const config = files.reduce(
+  const isAliases = ({ role }: ConfigFile): boolean => role === "aliases";
+  const ordered = [...files.filter((file) => !isAliases(file)), ...files.filter(isAliases)];
+  return ordered.reduce(
     (lower, file) => layerOf(file, lower, context).over(lower),
     new Field({}, { baseDir: context.cwd }),
   );
-  const areToolsOff = files.some(
-    ({ root }) => readOptional(flag, root.find("enableTools"), context) === false,
-  );
-  return areToolsOff ? forEachServer(config, () => ({ disabled: true })).over(config) : config;
 }
 
 function layerOf({ role, root }: ConfigFile, lower: Field, context: DialectContext): Field {
   switch (role) {
-    case "settings":
-      return toNativeConfig(root, context);
     case "rules":
       return root.with({ systemPrompt: root });
     case "aliases":
       requireMapping(root);
       return forEachServer(lower, (entry) => aliased(entry.get("command"), root));
+    default:
+      return toNativeConfig(root, context);
   }
 }
 

@@ -5,30 +5,47 @@ import { parseDocument } from "./parse-document.js";
 import type { ReadContext } from "./shape.js";
 import { readTextFile } from "./text-file.js";
 
-/** Beside its settings, Dive keeps a file of command aliases and one of rules for the model. */
-export type FileRole = "settings" | "aliases" | "rules";
+/** Any role but `settings` is that of one of Dive's files. */
+export type FileRole = "settings" | "service" | "servers" | "models" | "aliases" | "rules";
 
-export interface ConfigFile {
+export interface Place {
   path: string;
   role: FileRole;
+  /** The text comes from an environment variable, and `path` is that variable's name. */
+  isVariable?: boolean;
+}
+
+export interface ConfigFile extends Place {
   text: string;
   root: Field;
 }
 
-export async function readConfigFile(
-  path: string,
-  role: FileRole,
+export function holdsSettings({ role }: Place): boolean {
+  return role !== "aliases" && role !== "rules";
+}
+
+export function isDiveSettings(place: Place): boolean {
+  return holdsSettings(place) && place.role !== "settings";
+}
+
+export async function readConfigFile(place: Place, context: ReadContext): Promise<ConfigFile> {
+  const text = readTextFile(place.path, (message) => context.warnings.push(message));
+  return parseConfigFile(place, text, context);
+}
+
+export async function parseConfigFile(
+  place: Place,
+  text: string,
   context: ReadContext,
 ): Promise<ConfigFile> {
-  const warn = (message: string): void => void context.warnings.push(message);
-  const text = readTextFile(path, warn);
-  const baseDir = baseDirOf(path, context);
+  const { path, role, isVariable } = place;
+  const baseDir = isVariable ? context.cwd : baseDirOf(path, context);
   if (role === "rules") {
-    return { path, role, text, root: new Field(text.trim(), { baseDir, verbatim: true }) };
+    return { ...place, text, root: new Field(text.trim(), { baseDir, verbatim: true }) };
   }
   const { value, locate, warnings } = await parseDocument(text, path);
-  warnings.forEach(warn);
-  return { path, role, text, root: new Field(value ?? {}, { file: path, locate, baseDir }) };
+  for (const warning of warnings) context.warnings.push(warning);
+  return { ...place, text, root: new Field(value ?? {}, { file: path, locate, baseDir }) };
 }
 
 /**

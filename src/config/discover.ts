@@ -1,9 +1,9 @@
 import { dirname, join } from "node:path";
 import { MoorageError } from "../core/errors.js";
-import { type ConfigFile, type FileRole, readConfigFile } from "./config-file.js";
-import { SERVICE_KEYS } from "./dialects/dive.js";
+import { type ConfigFile, isDiveSettings, type Place, readConfigFile } from "./config-file.js";
 import { absolutePath, homeFolder, isSameFolder, userFolders } from "./folders.js";
 import type { LoadOptions } from "./load-options.js";
+import { DIVE_FILES, namedFiles } from "./named-files.js";
 import type { ReadContext } from "./shape.js";
 import { isFile } from "./text-file.js";
 
@@ -16,106 +16,125 @@ const OTHER_NAMES = [...MCPHOST_NAMES, "cleverchatty_config.json"];
 export interface Discovery {
   /** Later files win over earlier ones. */
   files: ConfigFile[];
-  /** Those of them that nobody named: they merely lie in the current folder. */
+  /** Whether the current folder was searched though nobody named it. */
+  isUnasked: boolean;
+  /** The files that were found so. */
   strangers: ConfigFile[];
+  /** Where a further file would be read, if it were there. */
+  vacancies: Place[];
 }
 
-type Candidate = [path: string, role: FileRole];
+interface Search {
+  /** The files to read, beside the named ones. */
+  found: Place[];
+  /** The folder whose vacancies count. */
+  folder?: string;
+  isUnasked?: boolean;
+}
 
 export async function discoverConfig(
   options: LoadOptions,
   context: ReadContext,
 ): Promise<Discovery> {
-  const named: Candidate[] = [options.mcpConfig, options.modelConfig]
-    .filter((path) => path !== undefined)
-    .map((path) => [absolutePath(path, context.cwd, context.env), "settings"]);
-  const namedFiles = await readAll(named, context);
-
-  const chosen = await chosenConfig(options, context);
-  if (chosen) return { files: [...chosen, ...namedFiles], strangers: [] };
-  if (named.length === 2) return { files: namedFiles, strangers: [] };
-
-  // As in Dive, one of its two files may be named and the other lie in the current folder.
-  const candidates = named.length > 0 ? diveFiles(context.cwd, options) : filesIn(context.cwd);
-  const local = await readAll(candidates, context);
-  const files = [...local, ...namedFiles];
-  if (files.length > 0) return { files, strangers: isUsersOwnFolder(context) ? [] : local };
-  return { files: await readAll(usersFiles(context), context), strangers: [] };
+  const named = await namedFiles(options, context);
+  const { found, folder, isUnasked = false } = search(named, options, context);
+  const files = await readAll(found, context);
+  const places = folder === undefined ? [] : placesIn(folder, named);
+  return {
+    files: [...files, ...named],
+    isUnasked,
+    strangers: isUnasked ? files : [],
+    vacancies: places.filter(({ path }) => !isFile(path)),
+  };
 }
 
 /** The config that would be found in this folder. */
 export function readFolder(folder: string, context: ReadContext): Promise<ConfigFile[]> {
-  return readAll(filesIn(folder), context);
+  return readAll(filesIn(folder, []), context);
 }
 
-/** The files that a flag or a variable points to, if any does. */
-async function chosenConfig(
-  options: LoadOptions,
-  context: ReadContext,
-): Promise<ConfigFile[] | undefined> {
-  const { cwd, env } = context;
-  const absolute = (path: string): string => absolutePath(path, cwd, env);
-  const folders = [options.configDir, env.DIVE_CONFIG_DIR, options.workingDir].flatMap((folder) =>
-    folder ? [absolute(folder)] : [],
+function search(named: ConfigFile[], options: LoadOptions, context: ReadContext): Search {
+  if (named.some(({ role }) => role === "settings")) return { found: [] };
+  const inFolder = (folder: string): Search => ({ folder, found: filesIn(folder, named) });
+  const folders = namedFolders(options, context);
+  const chosen = chosenFolder(folders, named, options, context);
+  if (chosen !== undefined) return inFolder(chosen);
+
+  const has = (role: string): boolean => named.some((file) => file.role === role);
+  if (has("servers") && has("models")) return { found: [] };
+  // As in Dive, some of its files may be named and the others lie in the current folder.
+  if (named.some(isDiveSettings) || holdsConfig(context.cwd)) {
+    return { ...inFolder(context.cwd), isUnasked: !isUsersOwnFolder(context) };
+  }
+
+  const own = userFolders(context.env).config;
+  if (holdsConfig(own)) return inFolder(own);
+  return { folder: folders[0] ?? own, found: firstOf(homeFolder(context.env), MCPHOST_NAMES) };
+}
+
+function namedFolders(options: LoadOptions, { cwd, env }: ReadContext): string[] {
+  return [options.configDir, options.workingDir, env.DIVE_CONFIG_DIR].flatMap((folder) =>
+    folder ? [absolutePath(folder, cwd, env)] : [],
   );
-
-  const config = options.config || (options.configDir ? undefined : env.MOORAGE_CONFIG);
-  if (config) {
-    const file = await readConfigFile(absolute(config), "settings", context);
-    if (!isDiveServiceFile(file)) return [file];
-    const others = diveFiles(folders[0] ?? dirname(file.path), { ...options, config });
-    return [file, ...(await readAll(others, context))];
-  }
-
-  if (options.configDir && filesIn(absolute(options.configDir)).length === 0) {
-    const expected = "moorage.json, moorage.yaml, or Dive's mcp_config.json and model_config.json";
-    const folder = absolute(options.configDir);
-    throw new MoorageError("config", `${folder} holds no config. Expected ${expected}.`);
-  }
-  const folder = folders.find((each) => filesIn(each).length > 0);
-  return folder === undefined ? undefined : readAll(filesIn(folder, options), context);
 }
 
-function isDiveServiceFile({ root }: ConfigFile): boolean {
-  return root.keys.length > 0 && root.keys.every((key) => SERVICE_KEYS.includes(key));
+/** The folder that a flag or a variable settles on, if any does. */
+function chosenFolder(
+  folders: string[],
+  named: ConfigFile[],
+  { configDir, service }: LoadOptions,
+  { env }: ReadContext,
+): string | undefined {
+  const [first] = folders;
+  if (configDir && first !== undefined) {
+    if (service || holdsConfig(first)) return first;
+    const expected = "moorage.json, moorage.yaml, or Dive's mcp_config.json and model_config.json";
+    throw new MoorageError("config", `${first} holds no config. Expected ${expected}.`);
+  }
+  const filled = folders.find(holdsConfig);
+  if (filled !== undefined) return filled;
+
+  const serviceFile = named.find(({ role, isVariable }) => role === "service" && !isVariable);
+  if (serviceFile) return first ?? dirname(serviceFile.path);
+  const isRunAsDive = service && (env.DIVE_CONFIG_DIR || named.some(isDiveSettings));
+  return isRunAsDive ? first : undefined;
+}
+
+function holdsConfig(folder: string): boolean {
+  return filesIn(folder, []).length > 0;
 }
 
 /** A native file beside Dive's adds to them. */
-function filesIn(folder: string, options: LoadOptions = {}): Candidate[] {
-  const files = [...diveFiles(folder, options), ...firstOf(folder, NATIVE_NAMES)];
-  return files.length > 0 ? files : firstOf(folder, OTHER_NAMES);
+function filesIn(folder: string, named: readonly Place[]): Place[] {
+  const dive = divePlaces(folder, named).filter(({ path }) => isFile(path));
+  const native = firstOf(folder, NATIVE_NAMES);
+  if ([...dive, ...named].some(isDiveSettings)) return [...dive, ...native];
+  return native.length > 0 ? native : firstOf(folder, OTHER_NAMES);
 }
 
-/** Leaves out those that `options` name a replacement for. */
-function diveFiles(folder: string, options: LoadOptions): Candidate[] {
-  const files: [name: string, role: FileRole, replacement?: string][] = [
-    ["dive_httpd.json", "settings", options.config],
-    ["mcp_config.json", "settings", options.mcpConfig],
-    ["model_config.json", "settings", options.modelConfig],
-    ["command_alias.json", "aliases"],
-    ["custom_rules", "rules"],
-  ];
-  const present = files.filter(([name]) => isFile(join(folder, name)));
-  if (!present.some(([, role]) => role === "settings")) return [];
-  return present
-    .filter(([, , replacement]) => replacement === undefined)
-    .map(([name, role]) => [join(folder, name), role]);
+function placesIn(folder: string, named: readonly Place[]): Place[] {
+  return [...divePlaces(folder, named), ...settingsPlaces(folder, NATIVE_NAMES)];
 }
 
-function usersFiles({ env }: ReadContext): Candidate[] {
-  const own = filesIn(userFolders(env).config);
-  return own.length > 0 ? own : firstOf(homeFolder(env), MCPHOST_NAMES);
+/** Leaves out those that a named file stands in for. */
+function divePlaces(folder: string, named: readonly Place[]): Place[] {
+  const unnamed = DIVE_FILES.filter(({ role }) => !named.some((file) => file.role === role));
+  return unnamed.map(({ name, role }) => ({ path: join(folder, name), role }));
+}
+
+function settingsPlaces(folder: string, names: readonly string[]): Place[] {
+  return names.map((name) => ({ path: join(folder, name), role: "settings" }));
+}
+
+function firstOf(folder: string, names: readonly string[]): Place[] {
+  const place = settingsPlaces(folder, names).find(({ path }) => isFile(path));
+  return place ? [place] : [];
 }
 
 function isUsersOwnFolder({ cwd, env }: ReadContext): boolean {
   return isSameFolder(cwd, homeFolder(env)) || isSameFolder(cwd, userFolders(env).config);
 }
 
-function firstOf(folder: string, names: readonly string[]): Candidate[] {
-  const path = names.map((name) => join(folder, name)).find(isFile);
-  return path === undefined ? [] : [[path, "settings"]];
-}
-
-function readAll(candidates: Candidate[], context: ReadContext): Promise<ConfigFile[]> {
-  return Promise.all(candidates.map(([path, role]) => readConfigFile(path, role, context)));
+function readAll(places: Place[], context: ReadContext): Promise<ConfigFile[]> {
+  return Promise.all(places.map((place) => readConfigFile(place, context)));
 }

@@ -1,4 +1,4 @@
-import { realpathSync } from "node:fs";
+import { existsSync, realpathSync } from "node:fs";
 import { homedir } from "node:os";
 import { isAbsolute, join, resolve } from "node:path";
 import type { Environment } from "./settings.js";
@@ -39,10 +39,21 @@ export function absolutePath(path: string, baseDir: string, env: Environment): s
   return resolve(baseDir, path === "~" ? homeFolder(env) : expandTilde(path, env));
 }
 
-export function isSameFolder(one: string, other: string): boolean {
+/** Counts from the first of `folders` in which the path exists, or else from the very first. */
+export function locate(path: string, folders: [string, ...string[]], env: Environment): string {
+  const folder = folders.find((each) => existsSync(absolutePath(path, each, env)));
+  return absolutePath(path, folder ?? folders[0], env);
+}
+
+/** With links followed, if the folder exists. */
+export function realFolder(folder: string): string {
   try {
-    return realpathSync.native(one) === realpathSync.native(other);
+    return realpathSync.native(folder);
   } catch {
-    return false;
+    return folder;
   }
+}
+
+export function isSameFolder(one: string, other: string): boolean {
+  return realFolder(one) === realFolder(other);
 }

@@ -34,7 +34,7 @@ const PROBLEMS: Record<ReturnType<typeof printParseErrorCode>, string> = {
 
 /** Accepts comments, trailing commas, and a snippet that was copied without its outer braces. */
 export function parseJsonDocument(written: string, file: string): Document {
-  const text = withOuterBraces(withPlainIndentation(written));
+  const text = asPlainJson(written);
   const warnings: string[] = [];
   const value = readValue(text, file, warnings);
   let positions: Map<string, Position> | undefined;
@@ -46,6 +46,10 @@ export function parseJsonDocument(written: string, file: string): Document {
       return positions.get(JSON.stringify(path));
     },
   };
+}
+
+export function asPlainJson(text: string): string {
+  return withOuterBraces(withPlainIndentation(text));
 }
 
 /** Text copied from a web page is often indented with no-break spaces. */

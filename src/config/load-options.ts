@@ -14,6 +14,12 @@ export interface LoadOptions {
   mcpConfig?: string;
   /** Dive's model_config.json. */
   modelConfig?: string;
+  /** Dive's custom_rules. */
+  customRules?: string;
+  /** Dive's command_alias.json. */
+  commandAliases?: string;
+  /** For the service: named files are looked for in `workingDir` first, and need not exist yet. */
+  service?: boolean;
   overrides?: Overrides;
   cwd?: string;
   env?: Environment;

@@ -11,11 +11,11 @@ export async function parseDocument(written: string, file: string): Promise<Docu
 }
 
 /** Text copied from a README or a chat may still be fenced. Line numbers stay as they are. */
-function withoutCodeFence(text: string): string {
+export function withoutCodeFence(text: string): string {
   return /^\s*```/.test(text) ? text.replace(/```.*/, "").trimEnd().replace(/```$/, "") : text;
 }
 
-function isJson(text: string, file: string): boolean {
+export function isJson(text: string, file: string): boolean {
   const extension = extname(file).toLowerCase();
   if (extension === ".yaml" || extension === ".yml") return false;
   return extension === ".json" || extension === ".jsonc" || /^\s*([{["]|\/[/*])/.test(text);

@@ -1,7 +1,7 @@
 // What a config could do, judged from its text alone: no variable is expanded.
 import { MoorageError } from "../core/errors.js";
 import { isObject } from "../core/json.js";
-import type { ConfigFile } from "./config-file.js";
+import { type ConfigFile, holdsSettings } from "./config-file.js";
 import { isBareServerList, toNativeServer } from "./dialects/index.js";
 import { isBuiltin, TUNING_KEYS } from "./dialects/mcphost.js";
 import type { Field } from "./field.js";
@@ -13,8 +13,9 @@ const HARMLESS_KEYS = [
 ];
 
 /** True if the file can neither start a command, nor name an address, a file or a variable. */
-export function isHarmless({ role, root }: ConfigFile): boolean {
-  if (role !== "settings" || isBareServerList(root)) return false;
+export function isHarmless(file: ConfigFile): boolean {
+  const { root } = file;
+  if (!holdsSettings(file) || isBareServerList(root)) return false;
   if (JSON.stringify(root.value).includes("${")) return false;
   // A provider's options can tell it to call other addresses.
   const models = root.get("models").entries;
@@ -26,7 +27,8 @@ export function isHarmless({ role, root }: ConfigFile): boolean {
 export function describeReach(config: Field): string[] {
   const servers = config.find("mcpServers").entries.flatMap(([, entry]) => serverReach(entry));
   const providers = config.find("providers").entries.map(([, entry]) => [entry.find("baseUrl")]);
-  return [...servers, ...providers]
+  const hooks = config.find("hooks").entries.map(([, hook]) => commandLine(hook));
+  return [...servers, ...hooks, ...providers]
     .filter(([first]) => first?.isSet)
     .map((words) => words.map(quoted).join(" "));
 }
@@ -35,14 +37,21 @@ function serverReach(entry: Field): Field[][] {
   if (isBuiltin(entry)) return [[entry.get("type"), entry.get("name")]];
   try {
     const server = toNativeServer(entry);
-    const args = server.find("args");
-    const words = args.isScalar ? [args] : args.items;
-    return [[server.find("command"), ...words], [server.find("url")]];
+    const addresses = ["url", "openapi", "grpc", "baseUrl", "proxy"].map((key) => server.find(key));
+    return [
+      commandLine(server),
+      ...[...addresses, ...server.find("urls").items].map((url) => [url]),
+    ];
   } catch (error) {
     // An entry that cannot be read never starts.
     if (error instanceof MoorageError) return [];
     throw error;
   }
+}
+
+function commandLine(entry: Field): Field[] {
+  const args = entry.find("args");
+  return [entry.find("command"), ...(args.isScalar ? [args] : args.items)];
 }
 
 function quoted({ written }: Field): string {

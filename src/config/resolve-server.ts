@@ -70,6 +70,10 @@ function refuseOpenSandbox(server: ServerConfig, source: SourceSettings, entry: 
   if (server.sandbox && !(source.kind === "mcp" && source.process)) {
     throw entry.find("sandbox").error('confines a "command", and this entry has none. Remove it.');
   }
+  if (server.sandbox && source.kind === "mcp" && source.remote) {
+    const problem = 'cannot be used with "url": a sandboxed server is reached over stdio.';
+    throw entry.find("sandbox").error(`${problem} Remove one of them.`);
+  }
 }
 
 function isEnabled(entry: Field, context: ReadContext): boolean {

@@ -170,6 +170,8 @@ const modelOptions = object<ModelOptions>({
 const limits = object<LimitsConfig>({
   messageBytes: count,
   messageDepth: count,
+  requestBytes: count,
+  uploadBytes: count,
   resultCharacters: count,
   steps: refined(number("integer", 0), (steps) => steps || Number.MAX_SAFE_INTEGER),
   repeatedFailures: count,

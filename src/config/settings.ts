@@ -25,7 +25,7 @@ export interface Settings extends ModelSettings {
   /** Absolute folders. */
   roots: string[];
   auth?: AuthConfig;
-  /** Present when Dive's files were read. */
+  /** Present when Dive's files or keys were read. */
   dive?: DiveSettings;
   /** The files that these settings came from. */
   files: string[];
@@ -37,8 +37,14 @@ export interface DiveSettings {
   /** Dive's own database: the absolute path of a SQLite file, or a `postgres://` URL. */
   database?: string;
   /** The absolute folder under which Dive keeps uploads. */
-  resourceDir?: string;
+  resourceDir: string;
   corsOrigin?: string;
+  /** Where a browser is sent after signing in to a server, if not to the service itself. */
+  oauthRedirectUrl?: string;
+  /** When false, servers run and are listed, but the model is offered no tools. */
+  enableTools: boolean;
+  /** The model gets the user's own rules, and no instructions of the service. */
+  disableSystemPrompt: boolean;
 }
 
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -182,6 +188,10 @@ export interface Limits {
   /** One MCP message, or one reply of a model. */
   messageBytes: number;
   messageDepth: number;
+  /** The body of one request to the HTTP service, not counting its uploads. */
+  requestBytes: number;
+  /** One uploaded or attached file. */
+  uploadBytes: number;
   /** How much of a tool result the model is shown at once. */
   resultCharacters: number;
   /** Model steps in a turn. */
@@ -201,6 +211,8 @@ export interface Limits {
 export const DEFAULT_LIMITS: Readonly<Limits> = {
   messageBytes: 64 * 1024 * 1024,
   messageDepth: 200,
+  requestBytes: 16 * 1024 * 1024,
+  uploadBytes: 64 * 1024 * 1024,
   resultCharacters: 48_000,
   steps: 100,
   repeatedFailures: 3,

@@ -1,14 +1,15 @@
 // A config that merely lies in the current folder may have come with a download or a clone.
-import { createHash, randomUUID } from "node:crypto";
-import { mkdir, readFile, realpath, rename, rm, writeFile } from "node:fs/promises";
+import { createHash } from "node:crypto";
+import { readFile, rm } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { MoorageError, messageOf } from "../core/errors.js";
 import { combineFiles } from "./combine.js";
 import type { ConfigFile } from "./config-file.js";
 import { type Discovery, readFolder } from "./discover.js";
-import { absolutePath, userFolders } from "./folders.js";
+import { absolutePath, realFolder, userFolders } from "./folders.js";
 import { contextOf, type LoadOptions } from "./load-options.js";
 import { describeReach, isHarmless } from "./reach.js";
+import { replaceFile } from "./replace-file.js";
 import type { ReadContext } from "./shape.js";
 
 export interface Trusted {
@@ -19,21 +20,31 @@ export interface Trusted {
 
 /** Throws unless what the current folder holds is harmless, or trusted as it now reads. */
 export async function requireTrust(discovery: Discovery, context: ReadContext): Promise<void> {
-  const { files, strangers } = discovery;
-  // Even a prompt can do harm once another file supplies the tools.
-  const standsAlone = strangers.length === files.length;
-  if (strangers.length === 0 || (standsAlone && strangers.every(isHarmless))) return;
-
-  const record = await readFile(await recordPath(context.cwd, context), "utf8").catch(() => "");
-  const untrusted = strangers.filter((file) => !record.split("\n").includes(fingerprint(file)));
+  if (discovery.strangers.length === 0) return;
+  const record = await readRecord(context);
+  const untrusted = untrustedFiles(discovery, record);
   if (untrusted.length === 0) return;
-  const state = record === "" ? "is not trusted yet" : "has changed since you trusted it";
+  const state = record.length === 0 ? "is not trusted yet" : "has changed since you trusted it";
   throw new MoorageError(
     "config",
     `The config in this folder ${state}: ${untrusted.map((file) => file.path).join(", ")}. ` +
       "It could start commands, use your files or send your keys elsewhere. " +
       "Read it, then run `moorage trust`, or name another with --config.",
   );
+}
+
+/** Trusts what Moorage is about to make of a config that may be used as it is now. */
+export async function extendTrust(
+  before: Discovery,
+  after: readonly ConfigFile[],
+  context: ReadContext,
+): Promise<void> {
+  const local = after.filter(({ path }) => dirname(path) === context.cwd);
+  if (!before.isUnasked || local.length === 0) return;
+  if (untrustedFiles(before, await readRecord(context)).length > 0) return;
+  // The old text stays trusted, in case the new one is never written.
+  const fingerprints = new Set([...before.strangers, ...local].map(fingerprint));
+  await writeRecord(trustRecordOf(context.cwd, context), [...fingerprints]);
 }
 
 /** Trusts the config of the current folder, or of the one that `options` name, as it now reads. */
@@ -49,13 +60,13 @@ export async function trustConfig(options: LoadOptions): Promise<Trusted> {
     throw new MoorageError("config", `There is no config to trust in ${folder}.`);
   }
   const commands = describeReach(combineFiles(files, context));
-  await writeRecord(await recordPath(folder, context), files.map(fingerprint));
+  await writeRecord(trustRecordOf(folder, context), files.map(fingerprint));
   return { files: files.map((file) => file.path), commands };
 }
 
 export async function revokeTrust(options: LoadOptions): Promise<void> {
   const context = contextOf(options);
-  await rm(await recordPath(folderOf(options, context), context), { force: true });
+  await rm(trustRecordOf(folderOf(options, context), context), { force: true });
 }
 
 function folderOf(options: LoadOptions, { cwd, env }: ReadContext): string {
@@ -64,17 +75,25 @@ function folderOf(options: LoadOptions, { cwd, env }: ReadContext): string {
 }
 
 /** One record for each folder, so that two processes never rewrite each other's. */
-async function recordPath(folder: string, { env }: ReadContext): Promise<string> {
-  const identity = await realpath(folder).catch(() => folder);
-  return join(userFolders(env).data, "trusted", sha256(identity));
+export function trustRecordOf(folder: string, { env }: ReadContext): string {
+  return join(userFolders(env).data, "trusted", sha256(realFolder(folder)));
+}
+
+function untrustedFiles({ files, strangers }: Discovery, record: string[]): ConfigFile[] {
+  // Even a prompt can do harm once another file supplies the tools.
+  const standsAlone = strangers.length === files.length;
+  if (standsAlone && strangers.every(isHarmless)) return [];
+  return strangers.filter((file) => !record.includes(fingerprint(file)));
+}
+
+async function readRecord(context: ReadContext): Promise<string[]> {
+  const text = await readFile(trustRecordOf(context.cwd, context), "utf8").catch(() => "");
+  return text.split("\n").filter(Boolean);
 }
 
 async function writeRecord(path: string, fingerprints: string[]): Promise<void> {
-  const draft = `${path}.${randomUUID()}`;
   try {
-    await mkdir(dirname(path), { recursive: true, mode: 0o700 });
-    await writeFile(draft, `${fingerprints.join("\n")}\n`, { mode: 0o600 });
-    await rename(draft, path);
+    await replaceFile(path, `${fingerprints.join("\n")}\n`);
   } catch (error) {
     const problem = `Trust could not be recorded in ${dirname(path)}: ${messageOf(error)}.`;
     const fix = "Make that folder writable, or name the config with --config.";

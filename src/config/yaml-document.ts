@@ -46,7 +46,7 @@ function explain(error: yaml.YAMLError, text: string): string {
 }
 
 /** YAML forbids indenting with tabs, but a file that uses nothing else has only one meaning. */
-function withSpacesForTabs(text: string): string {
+export function withSpacesForTabs(text: string): string {
   if (/^ +[^\s#]/m.test(text)) return text;
   return text.replace(/^\t+/gm, (tabs) => "  ".repeat(tabs.length));
 }

@@ -66,12 +66,13 @@ describe("Dive", () => {
     });
   });
 
-  test("enableTools false turns every server off", async () => {
+  test("enableTools false leaves the servers as they are", async () => {
     const models = { activeProvider: "none", enableTools: false, configs: {} };
     const { load } = person({ ...FILES, "dive/model_config.json": models });
     expect(await load({ configDir: "../dive" })).toMatchObject({
       model: undefined,
-      servers: [{ enabled: false }, { enabled: false }],
+      servers: expect.arrayContaining([expect.objectContaining({ name: "fetch", enabled: true })]),
+      dive: { enableTools: false },
       warnings: [],
     });
   });

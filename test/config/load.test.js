@@ -23,7 +23,8 @@ describe("finding the config", () => {
     const both = { ...dive, MOORAGE_CONFIG: "../variable.json" };
     expect(await filesWith({ config: "../flag.json" }, both)).toEqual([join(root, names[0])]);
     expect(await filesWith({}, both)).toEqual([join(root, names[1])]);
-    expect(await filesWith({}, dive)).toEqual([join(root, names[2])]);
+    expect(await filesWith({}, dive)).toEqual([join(root, found[0])]);
+    expect(await filesWith({ workingDir: undefined }, dive)).toEqual([join(root, names[2])]);
     for (const name of found) {
       expect(await filesWith()).toEqual([join(root, name)]);
       rmSync(join(root, name));

@@ -3,7 +3,7 @@ import { type Field, firstSet } from "../field.js";
 import type { ProviderType } from "../settings.js";
 import { type ReadContext, readOptional, text } from "../shape.js";
 import { plainSpelling } from "../spelling.js";
-import type { Dialect } from "./dialect.js";
+import { type Dialect, warnOfSkippedTls } from "./dialect.js";
 
 /** The keys of dive_httpd.json. Its `db` is Dive's own database, which is never opened as ours. */
 export const SERVICE_KEYS: readonly string[] = [
@@ -46,9 +46,13 @@ export const dive: Dialect = {
   ],
   translate(root, context) {
     const active = activeModel(root, context);
-    return { mcpServers: root.get("mcp_servers"), ...(active && modelSettings(active, context)) };
+    return {
+      mcpServers: root.get("mcp_servers"),
+      localTools: root.find("enableLocalTools"),
+      ...(active && modelSettings(active, context)),
+    };
   },
-  serverKeys: ["extraData", "extra_data", "keep_alive", "verify"],
+  serverKeys: ["extraData", "extra_data", "keep_alive"],
 };
 
 function activeModel(root: Field, context: ReadContext): Field | undefined {
@@ -71,6 +75,7 @@ function modelSettings(entry: Field, context: ReadContext): JsonObject {
   const model = firstSet(entry.find("azureDeployment"), entry.get("model"));
   if (!model.isSet) throw entry.error('needs a "model".');
   const name = type ?? vendor;
+  warnOfSkippedTls(setting(entry, "skipTlsVerify"), context);
   return {
     model: model.with(`${name}/${model.written}`),
     providers: { [name]: entry.with(provider(entry, DEFAULT_URLS.get(vendor))) },
@@ -102,6 +107,7 @@ function modelOptions(entry: Field): JsonObject {
     temperature: sampling(entry, "temperature"),
     topP: sampling(entry, "topP"),
     maxTokens: entry.find("maxTokens"),
+    toolsInPrompt: entry.find("toolsInPrompt"),
     stream: disableStreaming === true || disableStreaming === "tool_calling" ? false : undefined,
   };
 }

@@ -2,11 +2,11 @@ import type { JsonObject } from "../../core/json.js";
 import { Field } from "../field.js";
 import { absolutePath } from "../folders.js";
 import { parseModelName } from "../model-name.js";
-import type { BuiltinSettings } from "../sections/builtins.js";
+import { type BuiltinSettings, workplaceOf } from "../sections/builtins.js";
 import type { Environment } from "../settings.js";
 import { list, oneOf, path, prose, type ReadContext, readOptional, text } from "../shape.js";
 import { isFile, readTextFile } from "../text-file.js";
-import type { Dialect, DialectContext } from "./dialect.js";
+import { type Dialect, type DialectContext, warnOfSkippedTls } from "./dialect.js";
 
 const MODEL_OPTIONS = {
   maxTokens: "max-tokens",
@@ -29,12 +29,15 @@ export const mcphost: Dialect = {
     ...["system-prompt", "provider-url", "provider-api-key"],
     ...["prompt", "theme", "markdown-theme", "tls-skip-verify"],
   ],
-  translate: (root, context) => ({
-    systemPrompt: systemPrompt(root.get("system-prompt"), context),
-    providers: providers(root, context),
-    models: models(root),
-    limits: root.get("max-steps").isSet ? { steps: root.get("max-steps") } : undefined,
-  }),
+  translate(root, context) {
+    warnOfSkippedTls(root.get("tls-skip-verify"), context);
+    return {
+      systemPrompt: systemPrompt(root.get("system-prompt"), context),
+      providers: providers(root, context),
+      models: models(root),
+      limits: root.get("max-steps").isSet ? { steps: root.get("max-steps") } : undefined,
+    };
+  },
   serverKeys: ["environment", "name", "options"],
   translateServer: (entry) => ({ env: entry.get("environment") }),
 };
@@ -101,6 +104,7 @@ export function readBuiltin(entry: Field, context: ReadContext): BuiltinSettings
   const folders = given.isSet && given.isScalar ? given.with([given]) : given;
   return {
     kind: "builtin",
+    ...workplaceOf(context),
     builtin: oneOf(["fs", "bash", "todo", "fetch", "http"]).read(entry.get("name"), context),
     allowedDirectories: (readOptional(list(path), folders, context) ?? [context.cwd]).filter(
       Boolean,

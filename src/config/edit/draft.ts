@@ -1,0 +1,123 @@
+import { readFile } from "node:fs/promises";
+import { MoorageError, messageOf } from "../../core/errors.js";
+import type { JsonObject } from "../../core/json.js";
+import {
+  type ConfigFile,
+  type FileRole,
+  holdsSettings,
+  isDiveSettings,
+  type Place,
+  parseConfigFile,
+} from "../config-file.js";
+import type { Discovery } from "../discover.js";
+import { settingsOf } from "../load.js";
+import { contextOf, type LoadOptions } from "../load-options.js";
+import { replaceFile } from "../replace-file.js";
+import { decodeText } from "../text-file.js";
+import { extendTrust } from "../trust.js";
+import { rewrite } from "./rewrite.js";
+
+const BYTE_ORDER_MARK = "\uFEFF";
+
+/** One file of a draft. Its `value` is as written, with no variable expanded. */
+export interface Sheet extends Place {
+  value: JsonObject;
+  /** Only the file of rules is changed through its text. */
+  text: string;
+  /** Absent for a file that the draft adds. */
+  original?: ConfigFile;
+}
+
+/** The config's files, to be changed in memory and then saved. */
+export class Draft {
+  readonly options: LoadOptions;
+  /** Later ones win over earlier ones. */
+  readonly sheets: Sheet[];
+  readonly #discovery: Discovery;
+
+  constructor(discovery: Discovery, options: LoadOptions) {
+    this.options = options;
+    this.#discovery = discovery;
+    this.sheets = discovery.files.map((original) => {
+      const { root, ...file } = original;
+      return { ...file, original, value: root.keys.length > 0 ? (root.plain as JsonObject) : {} };
+    });
+  }
+
+  get settingsSheets(): Sheet[] {
+    return this.sheets.filter(holdsSettings);
+  }
+
+  /** Where a setting goes that no file holds yet: in Dive's file for it, or in the main file. */
+  sheetFor(role: FileRole): Sheet {
+    const withRole = (wanted: FileRole): Sheet | undefined =>
+      this.sheets.find((sheet) => sheet.role === wanted);
+    const sheet =
+      withRole(role) ??
+      (this.sheets.some(isDiveSettings) ? this.#add(role) : undefined) ??
+      withRole("settings") ??
+      this.settingsSheets.at(-1) ??
+      this.#add("settings");
+    if (!sheet)
+      throw new MoorageError("config", "There is no config file. Name one with --config.");
+    return sheet;
+  }
+
+  /** Writes the files that changed, and none unless the config that they make can be loaded. */
+  async save(): Promise<void> {
+    const context = contextOf(this.options);
+    const edits = await Promise.all(
+      this.sheets.map(async (sheet) => {
+        const { path, role, isVariable, original } = sheet;
+        const text = holdsSettings(sheet)
+          ? await rewrite(sheet.text, path, sheet.value)
+          : sheet.text;
+        const file = await parseConfigFile({ path, role, isVariable }, text, context);
+        return { file, before: original?.text ?? "" };
+      }),
+    );
+    const changed = edits.filter(({ file, before }) => file.text !== before);
+    if (changed.length === 0) return;
+
+    const files = edits.map(({ file }) => file);
+    settingsOf(files, this.options, context);
+    const contents = await Promise.all(changed.map(({ file, before }) => contentOf(file, before)));
+    await extendTrust(this.#discovery, files, context);
+    for (const { path, text } of contents) await write(path, text);
+  }
+
+  #add(role: FileRole): Sheet | undefined {
+    const place = this.#discovery.vacancies.find((vacancy) => vacancy.role === role);
+    const sheet = place && { ...place, value: {}, text: "" };
+    if (sheet) this.sheets.unshift(sheet);
+    return sheet;
+  }
+}
+
+/** The file's new text, with the line endings and the byte order mark that it has on disk. */
+async function contentOf(
+  { path, text, isVariable }: ConfigFile,
+  before: string,
+): Promise<{ path: string; text: string }> {
+  if (isVariable) {
+    const fix = "Change the variable, or unset it to use a file.";
+    throw new MoorageError("config", `This setting comes from the variable ${path}. ${fix}`);
+  }
+  const bytes = await readFile(path).catch(() => Buffer.alloc(0));
+  if (decodeText(bytes) !== before) {
+    throw new MoorageError("config", `${path} changed meanwhile, so nothing was saved. Try again.`);
+  }
+  const mark = bytes.toString().startsWith(BYTE_ORDER_MARK) ? BYTE_ORDER_MARK : "";
+  return { path, text: mark + (bytes.includes("\r\n") ? text.replaceAll("\n", "\r\n") : text) };
+}
+
+async function write(path: string, text: string): Promise<void> {
+  try {
+    await replaceFile(path, text);
+  } catch (cause) {
+    const fix = "The file and its folder must be writable.";
+    throw new MoorageError("config", `${path} was not saved: ${messageOf(cause)}. ${fix}`, {
+      cause,
+    });
+  }
+}

@@ -1,0 +1,114 @@
+import { isDeepStrictEqual } from "node:util";
+import pLimit from "p-limit";
+import { messageOf } from "../core/errors.js";
+import type { Discovery } from "./discover.js";
+import { Draft } from "./edit/draft.js";
+import { discoverTrusted, settingsOf } from "./load.js";
+import { contextOf, type LoadOptions } from "./load-options.js";
+import type { Settings } from "./settings.js";
+import { trustRecordOf } from "./trust.js";
+import { watchFiles } from "./watch-files.js";
+
+/** The config of a process that outlives edits to it. Reloads and edits run one at a time. */
+export class LiveConfig {
+  /** Why the files as they now read are not in force. */
+  problem: string | undefined;
+  readonly #options: LoadOptions;
+  readonly #apply: (settings: Settings) => Promise<void>;
+  readonly #report: (problem: string) => void;
+  readonly #inTurn = pLimit(1);
+  #applied: Settings | undefined;
+  #lastGood: Discovery | undefined;
+  #stopWatching: (() => void) | undefined;
+  #isClosed = false;
+
+  /** `apply` may refuse settings by throwing. `report` also hears each new warning. */
+  constructor(
+    options: LoadOptions,
+    apply: (settings: Settings) => Promise<void>,
+    report: (problem: string) => void,
+  ) {
+    this.#options = options;
+    this.#apply = apply;
+    this.#report = report;
+  }
+
+  /** Never rejects: files that cannot be used leave the last good config in force. */
+  reload(): Promise<void> {
+    return this.#inTurn(() => this.#load()).catch(() => {});
+  }
+
+  /** Reloads whenever a file is saved or appears. `settings` are those in force now. */
+  watch(settings: Settings): void {
+    this.#applied = settings;
+    this.#stopWatching?.();
+    this.#stopWatching = watchFiles(
+      () => this.#watchedPaths(),
+      () => this.reload(),
+    );
+  }
+
+  /** The files as written, or as they last were good. Changes to this draft go nowhere. */
+  read(): Promise<Draft> {
+    return this.#inTurn(async () => {
+      try {
+        this.#lastGood = (await this.#readFiles()).discovery;
+      } catch (error) {
+        this.#complain(error);
+        if (!this.#lastGood) throw error;
+      }
+      return new Draft(this.#lastGood, this.#options);
+    });
+  }
+
+  /** Changes the files as they are on disk now, and resolves when the result is in force. */
+  edit(change: (draft: Draft) => void): Promise<void> {
+    return this.#inTurn(async () => {
+      const discovery = await discoverTrusted(this.#options, contextOf(this.#options));
+      const draft = new Draft(discovery, this.#options);
+      change(draft);
+      await draft.save();
+      await this.#load();
+    });
+  }
+
+  close(): void {
+    this.#isClosed = true;
+    this.#stopWatching?.();
+  }
+
+  async #readFiles(): Promise<{ discovery: Discovery; settings: Settings }> {
+    const context = contextOf(this.#options);
+    const discovery = await discoverTrusted(this.#options, context);
+    return { discovery, settings: settingsOf(discovery.files, this.#options, context) };
+  }
+
+  async #load(): Promise<void> {
+    try {
+      const { discovery, settings } = await this.#readFiles();
+      if (this.#isClosed) return;
+      if (!isDeepStrictEqual(settings, this.#applied)) await this.#apply(settings);
+      for (const warning of settings.warnings) {
+        if (!this.#applied?.warnings.includes(warning)) this.#report(warning);
+      }
+      this.#applied = settings;
+      this.#lastGood = discovery;
+      this.problem = undefined;
+    } catch (error) {
+      this.#complain(error);
+      throw error;
+    }
+  }
+
+  #complain(error: unknown): void {
+    const problem = `The last good config stays in force. ${messageOf(error)}`;
+    if (problem !== this.problem) this.#report(problem);
+    this.problem = problem;
+  }
+
+  #watchedPaths(): string[] {
+    const vacancies = this.#lastGood?.vacancies.map(({ path }) => path) ?? [];
+    const context = contextOf(this.#options);
+    return [...(this.#applied?.files ?? []), ...vacancies, trustRecordOf(context.cwd, context)];
+  }
+}
