@@ -7,19 +7,19 @@ import type { Model, ModelRequest } from "./model.js";
 import { History } from "./repair/history.js";
 import { completeReply } from "./repair/reply.js";
 import { toolRepairer } from "./repair/tools.js";
+import { withToolsInPrompt } from "./tools-in-prompt.js";
 
 /** One model, given only what its provider accepts, with its replies made fit to store. */
 export function repairedModel(target: Target, adapter: Adapter, limits: Limits): Model {
   const history = new History(target);
+  const send = target.options.toolsInPrompt ? withToolsInPrompt(adapter) : adapter;
   const repairTools = toolRepairer(target.quirks);
 
   async function generate(request: ModelRequest): Promise<AssistantMessage> {
     const toolset = repairTools(request.tools);
     const repaired = history.repair(request, toolset);
     try {
-      const draft = await guarded(request, limits, (exchange) =>
-        adapter(repaired.prompt, exchange),
-      );
+      const draft = await guarded(request, limits, (exchange) => send(repaired.prompt, exchange));
       return completeReply(draft, { target, toolset, repaired, depth: limits.messageDepth });
     } catch (error) {
       if (!(error instanceof ModelError)) throw error;
