@@ -27,9 +27,13 @@ export function convertMessages(rows: ChatRows, resultLimit: number): NewMessage
     const usage = usageById.get(row.message_id);
     const { message, result } = convert(row, usage, calls, resultLimit);
     const files = listIn(row.files).filter((file) => typeof file === "string");
-    const dive = { ...(files.length > 0 && { files }), ...(usage && { usage }) };
+    const dive = {
+      id: number(row.id),
+      ...(files.length > 0 && { files }),
+      ...(usage && { usage }),
+    };
     return {
-      message: Object.keys(dive).length > 0 ? { ...message, meta: { dive } } : message,
+      message: { ...message, meta: { dive } },
       result,
       turnId: NO_TURN,
       id: storable(text(row.message_id)) || undefined,

@@ -4,6 +4,7 @@ import { chmod, copyFile, mkdtemp, realpath, rm, stat } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import Libsql from "libsql";
+import { mapValues } from "../core/json.js";
 import type { DiveDatabase, Row } from "./database.js";
 
 /** The database and the files that may hold its latest changes. */
@@ -17,8 +18,7 @@ export async function openSqlite(path: string): Promise<DiveDatabase> {
     const copy = join(folder, "dive.sqlite");
     await copySteadily(await realpath(path), copy);
     const connection = new Libsql(copy);
-    const rows: DiveDatabase["rows"] = async (sql, value) =>
-      connection.prepare(sql).all(value === undefined ? [] : [value]) as Row[];
+    const rows: DiveDatabase["rows"] = async (sql, value) => read(connection, sql, value);
     return {
       rows,
       async hasTable(name) {
@@ -33,6 +33,21 @@ export async function openSqlite(path: string): Promise<DiveDatabase> {
     await discard();
     throw error;
   }
+}
+
+/** Text is read as bytes: the driver cuts text at a NUL, and aborts the process at bad UTF-8. */
+function read(connection: Libsql.Database, sql: string, value: string | undefined): Row[] {
+  const columns = connection.prepare(sql).columns();
+  const asBytes = columns
+    .map(({ name }) => `"${name.replaceAll('"', '""')}"`)
+    .map((name) => `iif(typeof(${name}) = 'text', CAST(${name} AS BLOB), ${name}) AS ${name}`);
+  const statement = connection.prepare(`SELECT ${asBytes.join()} FROM (${sql})`);
+  const rows = statement.all(value === undefined ? [] : [value]) as Row[];
+  return rows.map((row) => mapValues(row, decode));
+}
+
+function decode(cell: unknown): unknown {
+  return cell instanceof ArrayBuffer ? Buffer.from(cell).toString() : cell;
 }
 
 /** A copy that was made during a write may be torn, and is made again. */

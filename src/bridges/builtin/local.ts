@@ -1,5 +1,6 @@
 import type { LocalToolsSettings } from "../../config/sections/builtins.js";
 import type { Source, SourceContext } from "../../core/source.js";
+import { addServerTool } from "./add-server.js";
 import { fetchTool } from "./fetch.js";
 import { listDirectoryTool, readFileTool, writeFileTool } from "./files.js";
 import { shellTool } from "./shell.js";
@@ -12,7 +13,7 @@ export function openLocalTools(settings: LocalToolsSettings, context: SourceCont
 }
 
 /** Those of mcphost keep their names, which its configs use in `allowedTools`. */
-function toolsOf(settings: LocalToolsSettings, _context: SourceContext): BuiltinTool[] {
+function toolsOf(settings: LocalToolsSettings, { addServer }: SourceContext): BuiltinTool[] {
   switch (settings.builtin) {
     case "local":
       return [
@@ -20,6 +21,7 @@ function toolsOf(settings: LocalToolsSettings, _context: SourceContext): Builtin
         shellTool("shell", settings),
         readFileTool(settings),
         writeFileTool(settings),
+        ...(addServer ? [addServerTool(addServer)] : []),
       ];
     case "fs":
       return [readFileTool(settings), writeFileTool(settings), listDirectoryTool(settings)];

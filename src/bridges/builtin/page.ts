@@ -11,6 +11,8 @@ const MAX_DEPTH = 400;
 
 const UNSEEN = ["script", "style", "noscript", "template", "svg", "img"];
 const HEADINGS = ["h1", "h2", "h3", "h4", "h5", "h6"];
+const CELLS = ["td", "th"];
+const CELL_END = { suffix: " | " };
 
 /** A byte order mark counts first, then the header, then the page's own word. */
 export function decodePage(bytes: Buffer, contentType: string): string {
@@ -42,7 +44,9 @@ export async function readableText(html: string, page: URL): Promise<string> {
       ...UNSEEN.map((selector) => ({ selector, format: "skip" })),
       ...HEADINGS.map((selector) => ({ selector, options: { uppercase: false } })),
       { selector: "a", options: { pathRewrite, hideLinkHrefIfSameAsText: true } },
-      { selector: "table", format: "dataTable", options: { uppercaseHeaderCells: false } },
+      // Not the converter's own tables, which pad every cell with spaces.
+      { selector: "tr", format: "block", options: { leadingLineBreaks: 1, trailingLineBreaks: 1 } },
+      ...CELLS.map((selector) => ({ selector, format: "inlineSurround", options: CELL_END })),
     ],
   });
 }

@@ -69,10 +69,9 @@ async function outcomeOf(child: Child, seconds: number, signal: AbortSignal): Pr
     if (!deadline.aborted) throw error;
     return failedWith(`Stopped after ${seconds} s ("timeout").`);
   }
-  if (child.exitCode === 0) return output.text;
-  return failedWith(
-    child.exitCode === null ? "Ended by a signal." : `Exit code ${child.exitCode}.`,
-  );
+  const { exit } = child;
+  if (exit?.code === 0) return output.text;
+  return failedWith(exit?.signal ? `Ended by ${exit.signal}.` : `Exit code ${exit?.code}.`);
 }
 
 /** What some streams say, in the order of arrival. Only its two ends are kept. */
