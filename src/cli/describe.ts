@@ -1,11 +1,12 @@
-// How calls, results and questions read in a terminal.
+// How calls, results and servers read in a terminal.
 import type { ToolCallEvent, ToolResultEvent, TurnEvent } from "../agent/events.js";
 import { readResult } from "../catalog/results.js";
+import type { ServerStatus } from "../catalog/server.js";
 import { type JsonObject, stringifyJson } from "../core/json.js";
 import type { Usage } from "../core/messages.js";
 import type { Progress } from "../core/source.js";
 import { formatCount, formatDuration } from "../core/text.js";
-import { oneLine, paint, plain } from "./output.js";
+import { counted, oneLine, paint, plain } from "./output.js";
 
 const RESULT_LINES = 3;
 const ERROR_LINES = 8;
@@ -43,6 +44,11 @@ export function describeProgress({ progress, total, message }: Progress): string
 export function describeRetry(event: Extract<TurnEvent, { type: "retry" }>): string {
   const when = event.delayMs > 0 ? ` in ${formatDuration(event.delayMs)}` : "";
   return plain(`${event.cause} Trying ${event.model}${when}.`);
+}
+
+export function describeServer({ toolCount, transport, protocolVersion }: ServerStatus): string {
+  const revision = protocolVersion ? `, MCP ${oneLine(protocolVersion)}` : "";
+  return `${counted(toolCount, "tool")} over ${transport}${revision}`;
 }
 
 export function describeUsage({ inputTokens, outputTokens, cacheReadTokens }: Usage): string {

@@ -33,6 +33,11 @@ export interface ListFlags extends ConfigFlags, OutputFlags {
   limit?: number;
 }
 
+export interface ContentFlags extends ListFlags {
+  server?: string;
+  filter?: string;
+}
+
 export function withConfigFlags(command: Command): Command {
   return command
     .optionsGroup("Config:")
@@ -70,9 +75,11 @@ export function withEventFlags(command: Command): Command {
 }
 
 export function withListFlags(command: Command): Command {
-  return command
-    .option("--limit <n>", "list at most this many", wholeNumber(1))
-    .option("--json", "print JSON");
+  return withJsonFlag(command.option("--limit <n>", "list at most this many", wholeNumber(1)));
+}
+
+export function withJsonFlag(command: Command): Command {
+  return command.option("--json", "print JSON");
 }
 
 function wholeNumber(least: number): (text: string) => number {

@@ -36,10 +36,21 @@ export async function followTurn(
 function reportQuestion(question: Question, flags: ConfigFlags & OutputFlags): void {
   if (!flags.json) print(question.id);
   if (flags.quiet || question.kind !== "approval") return;
-  const place = Object.entries({ "--config": flags.config, "--working_dir": flags.workingDir })
+  printAside(`Waiting for approval of ${describeCall(question)}`);
+  printAside(`  moorage answer ${question.id} allow${placeOf(flags)}`);
+  printAside(`  moorage answer ${question.id} deny${placeOf(flags)}`);
+}
+
+/** The flags that another command needs to find the same config and data. */
+function placeOf(flags: ConfigFlags): string {
+  const given = {
+    "--config": flags.config,
+    "--working_dir": flags.workingDir,
+    "--config-dir": flags.configDir,
+    "--mcp-config": flags.mcpConfig,
+    "--model-config": flags.modelConfig,
+  };
+  return Object.entries(given)
     .map(([flag, value]) => (value ? ` ${flag} ${shellWord(value)}` : ""))
     .join("");
-  printAside(`Waiting for approval of ${describeCall(question)}`);
-  printAside(`  moorage answer ${question.id} allow${place}`);
-  printAside(`  moorage answer ${question.id} deny${place}`);
 }

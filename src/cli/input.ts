@@ -36,14 +36,15 @@ function hasInputSoon(): Promise<boolean> {
   });
 }
 
-export function parseArguments(json: string): JsonObject {
-  const hint = `Write a JSON object, quoted for your shell: '{"path": "notes.txt"}'`;
+/** `subject` names the text in an error. */
+export function parseObject(json: string, subject = "The arguments"): JsonObject {
+  const hint = `Write a JSON object, such as {"path": "notes.txt"}, in single quotes in a shell.`;
   let value: unknown;
   try {
     value = parseJson(json);
   } catch (error) {
-    throw new MoorageError("usage", `The arguments are not JSON (${messageOf(error)}). ${hint}`);
+    throw new MoorageError("usage", `${subject} must be JSON (${messageOf(error)}). ${hint}`);
   }
   if (isObject(value)) return value;
-  throw new MoorageError("usage", `The arguments are not an object. ${hint}`);
+  throw new MoorageError("usage", `${subject} must be an object. ${hint}`);
 }

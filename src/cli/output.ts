@@ -1,6 +1,7 @@
 // Results go to stdout and all else to stderr. Outside text passes through `plain` on its way.
 import picocolors from "picocolors";
 import { stringifyJson } from "../core/json.js";
+import type { OutputFlags } from "./flags.js";
 
 const CONTROL = /\r(?!\n)|[^\P{Cc}\t\n\r]|[\u202A-\u202E\u2066-\u2069]/gu;
 const CONTROL_PICTURES = 0x2400;
@@ -46,6 +47,18 @@ export function print(text: string): void {
 /** JSON keeps the exact text, with what a terminal might obey escaped. */
 export function printJson(value: unknown, indentation = 2): void {
   print(stringifyJson(value, indentation).replace(CONTROL, escaped));
+}
+
+/** Items as JSON or as lines. With neither, the reason goes to stderr. */
+export function printList<Item>(
+  items: readonly Item[],
+  { json }: OutputFlags,
+  linesOf: (items: readonly Item[]) => string[],
+  whenNone: string,
+): void {
+  if (json) printJson(items);
+  else if (items.length > 0) print(linesOf(items).join("\n"));
+  else printAside(whenNone);
 }
 
 export function printAside(text: string): void {

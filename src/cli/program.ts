@@ -2,6 +2,7 @@
 import { Command, CommanderError } from "commander";
 import { VERSION } from "../core/version.js";
 import type { Attach } from "./definitions/attach.js";
+import { defineContentCommands } from "./definitions/content.js";
 import { defineImportCommand } from "./definitions/import.js";
 import { defineQuestionCommands } from "./definitions/questions.js";
 import { defineServeCommands } from "./definitions/serve.js";
@@ -53,6 +54,7 @@ function defineProgram(attach: Attach): Command {
 
   defineServeCommands(program, attach);
   defineToolCommands(program, attach);
+  defineContentCommands(program, attach);
   defineThreadCommands(program, attach);
   defineQuestionCommands(program, attach);
   defineSetupCommands(program, attach);

@@ -19,17 +19,19 @@ export function loadOptionsOf(flags: Flags): LoadOptions {
 }
 
 export async function withHost(flags: Flags, work: Work): Promise<number> {
-  const settings = await loadSettings(loadOptionsOf(flags));
+  const load = (): Promise<Settings> => loadSettings(loadOptionsOf(flags));
+  const settings = await load();
   if (!flags.quiet) settings.warnings.forEach(printWarning);
-  return withSettings(settings, work);
+  const runtime: Runtime = new Runtime(settings, async () => runtime.reconfigure(await load()));
+  return withRuntime(runtime, work);
 }
 
 /**
  * Closes the host however the command ends. Ctrl-C aborts the running turn; other signals leave it
  * to be resumed. A second signal exits without waiting.
  */
-export async function withSettings(settings: Settings, work: Work): Promise<number> {
-  const host = new UserHost(new Runtime(settings));
+export async function withRuntime(runtime: Runtime, work: Work): Promise<number> {
+  const host = new UserHost(runtime);
   const cancellation = new AbortController();
   const signalled = new Promise<number>((resolve) => {
     let isEnding = false;

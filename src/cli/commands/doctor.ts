@@ -5,10 +5,12 @@ import { MoorageError, messageOf } from "../../core/errors.js";
 import { formatDuration } from "../../core/text.js";
 import type { UserHost } from "../../host.js";
 import { Models } from "../../models/models.js";
+import { Runtime } from "../../runtime.js";
+import { describeServer } from "../describe.js";
 import { EXIT } from "../exit.js";
 import type { ConfigFlags, ModelFlags, OutputFlags } from "../flags.js";
 import { counted, indent, paint, plain, print, printAside, printJson } from "../output.js";
-import { loadOptionsOf, withSettings } from "../with-host.js";
+import { loadOptionsOf, withRuntime } from "../with-host.js";
 
 const MODEL_TIMEOUT_MS = 90_000;
 const LOG_LINES = 5;
@@ -28,7 +30,7 @@ export async function doctor(flags: ConfigFlags & ModelFlags & OutputFlags): Pro
     await report([Promise.resolve([failure("config", error)])], flags);
     return EXIT.usage;
   }
-  return withSettings(settings, async (host, signal) => {
+  return withRuntime(new Runtime(settings), async (host, signal) => {
     const checks = [
       Promise.resolve(checkConfig(settings)),
       checkDatabase(host),
@@ -121,11 +123,9 @@ function checkServer(status: ServerStatus): Finding[] {
     const unseen = log.slice(-LOG_LINES).filter((line) => !error.includes(line));
     return [failure(subject, [error, ...unseen].join("\n"))];
   }
-  const { toolCount, transport, protocolVersion, warnings } = status;
-  const revision = protocolVersion ? `, MCP ${protocolVersion}` : "";
   return [
-    { subject, state: "ok", detail: `${counted(toolCount, "tool")} over ${transport}${revision}` },
-    ...warnings.map((detail) => warning(subject, detail)),
+    { subject, state: "ok", detail: describeServer(status) },
+    ...status.warnings.map((detail) => warning(subject, detail)),
   ];
 }
 

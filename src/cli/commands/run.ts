@@ -1,16 +1,19 @@
 import { MoorageError } from "../../core/errors.js";
 import type { ContentPart } from "../../core/messages.js";
+import type { UserHost } from "../../host.js";
 import { readAttachment } from "../attachments.js";
+import { callOptions } from "../call-options.js";
 import type { TurnFlags } from "../flags.js";
 import { followTurn, isLive } from "../follow.js";
 import { readPipedInput } from "../input.js";
+import { readMentioned } from "../resources.js";
 import { withHost } from "../with-host.js";
 
 export function run(words: string[], flags: TurnFlags): Promise<number> {
   return withHost(flags, async (host, signal) => {
     host.runtime.catalog.start();
     const chat = host.chat(flags.continue);
-    const prompt = await readPrompt(words.join(" "), flags);
+    const prompt = await readPrompt(host, words.join(" "), flags, signal);
     if (prompt.length === 0 && flags.continue === undefined) {
       throw new MoorageError("usage", 'Give a prompt: moorage run "What can you do?"');
     }
@@ -29,11 +32,18 @@ export function run(words: string[], flags: TurnFlags): Promise<number> {
   });
 }
 
-async function readPrompt(written: string, flags: TurnFlags): Promise<ContentPart[]> {
+async function readPrompt(
+  host: UserHost,
+  written: string,
+  flags: TurnFlags,
+  signal: AbortSignal,
+): Promise<ContentPart[]> {
   const given = written === "-" ? "" : written;
   const optional = written !== "-" && (given !== "" || flags.continue !== undefined);
   const piped = await readPipedInput({ optional });
   const text = [given, piped.trimEnd()].filter((piece) => piece.trim() !== "").join("\n\n");
-  const attachments = await Promise.all((flags.attach ?? []).map(readAttachment));
+  const files = await Promise.all((flags.attach ?? []).map(readAttachment));
+  // Piped text is data, so its mentions are not followed.
+  const attachments = [...files, ...(await readMentioned(host, given, callOptions(signal)))];
   return text === "" ? attachments : [{ type: "text", text }, ...attachments];
 }

@@ -5,12 +5,13 @@ import { EXIT } from "../exit.js";
 import { type ExportedMessage, toMarkdown } from "../export.js";
 import type { ConfigFlags, ListFlags, OutputFlags } from "../flags.js";
 import { threadLines, transcriptLines } from "../listings.js";
-import { counted, plain, print, printAside, printJson } from "../output.js";
+import { counted, plain, print, printAside, printJson, printList } from "../output.js";
 import { withHost } from "../with-host.js";
 
 export function listThreads(flags: ListFlags): Promise<number> {
   return withHost(flags, async ({ runtime: { store }, user }) => {
-    printThreads(await store.threads.list(user, flags.limit), flags, "No threads yet.");
+    const threads = await store.threads.list(user, flags.limit);
+    printList(threads, flags, threadLines, "No threads yet.");
     return EXIT.done;
   });
 }
@@ -19,7 +20,7 @@ export function searchThreads(words: string[], flags: ListFlags): Promise<number
   return withHost(flags, async ({ runtime: { store }, user }) => {
     const hits = await store.threads.search(user, words.join(" "), flags.limit);
     const threads = hits.map(({ thread, snippet }) => ({ ...thread, snippet }));
-    printThreads(threads, flags, "No thread holds that text.");
+    printList(threads, flags, threadLines, "No thread holds that text.");
     return EXIT.done;
   });
 }
@@ -68,10 +69,4 @@ async function findThread({ runtime: { store }, user }: UserHost, id: string): P
   const thread = await store.threads.get({ user, id });
   if (thread) return thread;
   throw new MoorageError("not_found", `There is no thread "${id}". See moorage threads.`);
-}
-
-function printThreads(threads: Thread[], flags: OutputFlags, whenNone: string): void {
-  if (flags.json) printJson(threads);
-  else if (threads.length > 0) print(threadLines(threads).join("\n"));
-  else printAside(whenNone);
 }

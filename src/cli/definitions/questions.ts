@@ -1,6 +1,8 @@
 import { Argument, type Command } from "commander";
-import { withEventFlags, withModelFlags } from "../flags.js";
-import type { Attach } from "./attach.js";
+import { withEventFlags, withJsonFlag, withModelFlags } from "../flags.js";
+import { type Attach, attachList } from "./attach.js";
+
+const ACTIONS = ["allow", "deny", "cancel"];
 
 export function defineQuestionCommands(program: Command, attach: Attach): void {
   const load = () => import("../commands/questions.js");
@@ -14,9 +16,21 @@ export function defineQuestionCommands(program: Command, attach: Attach): void {
     .command("answer")
     .description("answer a question and finish its turn")
     .argument("<id>", "as `moorage questions` lists it")
-    .addArgument(new Argument("<action>", "the answer").choices(["allow", "deny"]))
+    .addArgument(new Argument("[action]", "without it, you are asked").choices(ACTIONS))
     .option("--always", "with allow: ask no more about this tool")
     .option("--arguments <json>", "with allow: run the call with these instead")
+    .option("--content <json>", "with allow: a form's values, or what replaces a sampling")
     .option("--reason <text>", "with deny: tell the model why");
   attach(withModelFlags(withEventFlags(answer)), async () => (await load()).answerQuestion);
+
+  const loadApprovals = () => import("../commands/approvals.js");
+  const approvals = program
+    .command("approvals")
+    .description("list and revoke the tools that are always allowed");
+  attachList(approvals, attach, withJsonFlag, async () => (await loadApprovals()).listApprovals);
+
+  const revoke = approvals
+    .command("revoke <server:tool...>")
+    .description("ask again before these tools run");
+  attach(revoke, async () => (await loadApprovals()).revoke);
 }

@@ -1,14 +1,11 @@
 import { type Command, Option } from "commander";
 import { withListFlags } from "../flags.js";
-import type { Attach } from "./attach.js";
+import { type Attach, attachList } from "./attach.js";
 
 export function defineThreadCommands(program: Command, attach: Attach): void {
   const load = () => import("../commands/threads.js");
   const threads = program.command("threads").description("list, read and delete stored threads");
-  attach(withListFlags(threads), async () => (await load()).listThreads);
-
-  const list = threads.command("list").description("list threads, the latest first");
-  attach(withListFlags(list), async () => (await load()).listThreads);
+  attachList(threads, attach, withListFlags, async () => (await load()).listThreads);
 
   const show = threads
     .command("show <thread>")

@@ -16,4 +16,11 @@ export function defineToolCommands(program: Command, attach: Attach): void {
     .argument("[json]", "the arguments as a JSON object, or - to read them from stdin")
     .option("--json", "print the whole MCP result");
   attach(call, async () => (await import("../commands/call.js")).call);
+
+  const servers = program
+    .command("servers")
+    .description("show each server's state and latest output")
+    .argument("[name]", "only this server, with all of its log")
+    .option("--json", "print JSON");
+  attach(servers, async () => (await import("../commands/servers.js")).listServers);
 }

@@ -1,19 +1,25 @@
+import pLimit from "p-limit";
 import type { TurnEvent } from "../../agent/events.js";
 import type { Turn } from "../../agent/turn.js";
-import type { Host } from "../../api.js";
+import type { CallOptions, Host } from "../../api.js";
 import { messageOf } from "../../core/errors.js";
-import type { Question } from "../../core/questions.js";
-import { printAside, printWarning } from "../output.js";
+import type { Answer, Question, QuestionRequest } from "../../core/questions.js";
+import { abortable } from "../../core/waiting.js";
 import { type Outcome, showTurn } from "../views.js";
-import { askApproval } from "./approval.js";
-import { isKey, Keyboard } from "./keyboard.js";
-import { KEY } from "./keys.js";
+import { ask } from "./ask.js";
+import { Keyboard } from "./keyboard.js";
 import { LiveView } from "./live-view.js";
 
-/** Draws an attended turn, puts its questions to the person, and stops it on Ctrl-C or Escape. */
+/** Thrown by a wait that the person has stopped. */
+export class Interrupted extends Error {}
+
+/** Draws work as it goes, puts its questions to the person, and stops it on Ctrl-C or Escape. */
 export class LiveFollower {
   readonly #host: Host;
   readonly #keyboard: Keyboard;
+  readonly #oneAtATime = pLimit(1);
+  /** What withdraws each open question of the turn, by its id. */
+  readonly #withdrawals = new Map<string, AbortController>();
   /** A server that stays down is mentioned once, not at every turn. */
   readonly #noticesShown = new Set<string>();
 
@@ -22,48 +28,92 @@ export class LiveFollower {
     this.#keyboard = keyboard;
   }
 
-  async follow(turn: Turn): Promise<Outcome> {
-    const view = new LiveView();
-    const ended = new AbortController();
-    turn.ended.then(() => ended.abort());
-    const stopListening = this.#stopOnKey(turn);
-    let asking = Promise.resolve();
-    try {
-      return await showTurn(turn, {
+  follow(turn: Turn): Promise<Outcome> {
+    return this.#withView("Thinking…", (view, interrupted) => {
+      interrupted.addEventListener("abort", () => turn.abort());
+      return showTurn(turn, {
         show: (event) => {
-          if (event.type === "question") {
-            asking = asking.then(() => this.#ask(event.question, turn, view, ended.signal));
-          }
           if (!this.#isRepeat(event)) view.show(event);
+          if (event.type === "question") this.#answer(event.question, turn, view);
+          else if (event.type === "answer") this.#withdraw([event.questionId]);
+          else if (event.type === "end") this.#withdraw(this.#withdrawals.keys());
         },
       });
-    } finally {
-      await asking;
-      stopListening();
-      view.close();
-    }
-  }
-
-  #stopOnKey(turn: Turn): () => void {
-    return this.#keyboard.listen((input) => {
-      if (!isKey(input, KEY.interrupt, KEY.escape)) return this.#keyboard.keep(input);
-      this.#keyboard.dropKept();
-      turn.abort();
     });
   }
 
-  async #ask(question: Question, turn: Turn, view: LiveView, ended: AbortSignal): Promise<void> {
-    if (ended.aborted) return;
-    const answer =
-      question.kind === "approval"
-        ? await view.whilePaused(() => askApproval(this.#keyboard, question, ended))
-        : ({ action: "cancel" } as const);
-    printAside("");
-    if (answer) {
-      await this.#host.answer(question.id, answer).catch(warn);
-    } else {
+  /** For work outside a turn. Rejects with `Interrupted` at once, even if the work goes on. */
+  wait<Result>(work: (options: CallOptions) => Result | Promise<Result>): Promise<Result> {
+    return this.#withView("Working…", async (view, interrupted) => {
+      const stop = new AbortController();
+      const { signal } = stop;
+      const interrupt = (): void => stop.abort(new Interrupted());
+      interrupted.addEventListener("abort", interrupt);
+      const onQuestion = async (
+        request: QuestionRequest,
+        withdrawn: AbortSignal,
+      ): Promise<Answer> => {
+        const either = AbortSignal.any([signal, withdrawn]);
+        const answer = await this.#ask(request, view, either, interrupt);
+        return answer ?? { action: "cancel" };
+      };
+      try {
+        return await abortable(Promise.resolve(work({ signal, onQuestion })), signal);
+      } finally {
+        interrupt();
+      }
+    });
+  }
+
+  #withView<Result>(
+    activity: string,
+    work: (view: LiveView, interrupted: AbortSignal) => Promise<Result>,
+  ): Promise<Result> {
+    return this.#keyboard.interruptibly(async (interrupted) => {
+      const view = new LiveView(this.#keyboard, activity);
+      try {
+        return await work(view, interrupted);
+      } finally {
+        await this.#oneAtATime(() => view.close());
+      }
+    });
+  }
+
+  /** `onLeave` runs before the next question is put, which it may thus withdraw. */
+  #ask(
+    request: QuestionRequest,
+    view: LiveView,
+    withdrawn: AbortSignal,
+    onLeave: () => void,
+  ): Promise<Answer | undefined> {
+    return this.#oneAtATime(async () => {
+      const answer = await view.whilePaused(() => ask(this.#keyboard, request, withdrawn));
+      if (!answer && !withdrawn.aborted) onLeave();
+      return answer;
+    });
+  }
+
+  async #answer(question: Question, turn: Turn, view: LiveView): Promise<void> {
+    const withdrawal = new AbortController();
+    this.#withdrawals.set(question.id, withdrawal);
+    const stop = (): void => {
       turn.abort();
-      await turn.ended;
+      this.#withdraw(this.#withdrawals.keys());
+    };
+    try {
+      const answer = await this.#ask(question, view, withdrawal.signal, stop);
+      if (answer) await this.#host.answer(question.id, answer);
+    } catch (error) {
+      view.show({ type: "notice", message: messageOf(error) });
+      // A question that is still open would hold the turn with nobody asking it.
+      await this.#host.answer(question.id, { action: "cancel" }).catch(() => {});
+    }
+  }
+
+  #withdraw(ids: Iterable<string>): void {
+    for (const id of ids) {
+      this.#withdrawals.get(id)?.abort();
+      this.#withdrawals.delete(id);
     }
   }
 
@@ -82,8 +132,4 @@ export async function followOnce(host: Host, turn: Turn): Promise<Outcome> {
   } finally {
     keyboard.close();
   }
-}
-
-function warn(error: unknown): void {
-  printWarning(messageOf(error));
 }

@@ -9,7 +9,7 @@ export type Listener = (input: Input) => void;
 export class Keyboard {
   readonly #decoder = new KeyDecoder();
   readonly #listeners: Listener[] = [];
-  readonly #kept: Input[] = [];
+  #kept: Input[] = [];
   readonly #onData = (chunk: string): void => this.#receive(this.#decoder.decode(chunk));
   readonly #onExit = (): void => setRaw(false);
 
@@ -28,17 +28,42 @@ export class Keyboard {
     };
   }
 
-  /** Saves what a person types ahead for the next prompt. */
-  keep(input: Input): void {
-    this.#kept.push(input);
+  /** What was typed while nobody was asking. It waits for the next prompt. */
+  get kept(): readonly Input[] {
+    return this.#kept;
   }
 
   replayKept(): void {
     this.#receive(this.#kept.splice(0));
   }
 
-  dropKept(): void {
-    this.#kept.length = 0;
+  /** While `work` runs, Ctrl-C or Escape aborts its signal, and other keys are kept. */
+  async interruptibly<Result>(work: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
+    const interruption = new AbortController();
+    const stopListening = this.listen((input) => {
+      if (isKey(input, KEY.interrupt, KEY.escape)) {
+        // A message that was queued behind the work must not be sent once that is stopped.
+        this.#kept = this.#kept.filter((each) => !isKey(each, KEY.enter, KEY.lineFeed));
+        interruption.abort();
+      } else this.#kept.push(input);
+    });
+    try {
+      return await work(interruption.signal);
+    } finally {
+      stopListening();
+    }
+  }
+
+  /** Nothing typed before `work` reaches its prompts, and nothing typed for them reaches others. */
+  async privately<Result>(work: () => Promise<Result>): Promise<Result> {
+    const earlier = this.#kept.splice(0);
+    const stopListening = this.listen((input) => this.#kept.push(input));
+    try {
+      return await work();
+    } finally {
+      stopListening();
+      this.#kept = earlier;
+    }
   }
 
   close(): void {
@@ -52,7 +77,7 @@ export class Keyboard {
       const listener = this.#listeners.at(-1);
       if (isKey(input, KEY.suspend)) suspend();
       else if (listener) listener(input);
-      else this.keep(input);
+      else this.#kept.push(input);
     }
   }
 }

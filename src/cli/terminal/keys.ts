@@ -1,3 +1,6 @@
+import { stripVTControlCharacters } from "node:util";
+
+const BACKSPACES = ["\x7f", "\b"];
 const PASTE_START = "\x1b[200~";
 const PASTE_END = "\x1b[201~";
 
@@ -5,6 +8,7 @@ export const KEY = {
   enter: "\r",
   lineFeed: "\n",
   altEnter: "\x1b\r",
+  tab: "\t",
   escape: "\x1b",
   interrupt: "\x03",
   endOfInput: "\x04",
@@ -13,9 +17,23 @@ export const KEY = {
 
 /** Those that mean something by themselves, and so always come alone. */
 // biome-ignore lint/suspicious/noControlCharactersInRegex: keys are control characters
-const LONE_KEY = /(\x1b?\r|[\n\x03\x04\x1a])/;
+const LONE_KEY = /(\x1b?\r|[\t\n\x03\x04\x1a])/;
 
 export type Input = { type: "keys" | "paste"; text: string };
+
+/** Roughly the text that inputs will make once a line editor has them, on one line. */
+export function previewOfTyping(inputs: readonly Input[]): string {
+  const characters: string[] = [];
+  const typed = inputs.map(({ text }) => stripVTControlCharacters(text)).join("");
+  for (const character of typed) {
+    if (BACKSPACES.includes(character)) characters.pop();
+    else characters.push(character);
+  }
+  return characters
+    .join("")
+    .replace(/[\r\n]/g, "↵")
+    .replace(/\p{Cc}/gu, "");
+}
 
 /** Tells pasted text from typed keys, wherever the terminal's chunks break. */
 export class KeyDecoder {

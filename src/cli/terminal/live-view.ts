@@ -10,13 +10,17 @@ import {
 } from "../describe.js";
 import { oneLine, paint, plain } from "../output.js";
 import type { View } from "../views.js";
+import type { Keyboard } from "./keyboard.js";
+import { previewOfTyping } from "./keys.js";
 import { MarkdownStream } from "./markdown-stream.js";
-import { Screen } from "./screen.js";
+import { columns, liveRows, Screen, textWidth } from "./screen.js";
 
 const FRAME_MS = 40;
 const SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
 const SPINNER_MS = 80;
-const WIDEST_TEXT = 110;
+/** The status and what is being typed, each after a blank line. */
+const FOOT_ROWS = 4;
+const PATIENCE_MS = 2000;
 const THOUGHT_CHARACTERS = 60;
 
 interface RunningCall extends ToolCallEvent {
@@ -29,11 +33,21 @@ export class LiveView implements View {
   readonly #calls = new Map<string, RunningCall>();
   readonly #startedAt = performance.now();
   readonly #timer = setInterval(() => this.#draw(), FRAME_MS).unref();
+  readonly #keyboard: Keyboard;
+  readonly #activity: string;
   #answer: MarkdownStream | undefined;
+  /** The answer's live lines, until more of it arrives. */
+  #answerLines: string[] | undefined;
   #settled: string[] = [];
   #thought = "";
   #model = "";
   #isPaused = false;
+
+  /** `activity` stands beside the spinner while nothing more is known. */
+  constructor(keyboard: Keyboard, activity: string) {
+    this.#keyboard = keyboard;
+    this.#activity = activity;
+  }
 
   show(event: TurnEvent): void {
     if (event.type === "text") this.#addText(event.text);
@@ -73,7 +87,7 @@ export class LiveView implements View {
       }
       case "tool-result": {
         const lines = describeResult(event, this.#calls.get(event.id)?.arguments);
-        this.#settled.push(...lines.map((line) => truncate(line, this.#screen.columns)), "");
+        this.#settled.push(...lines.map((line) => truncate(line, columns())), "");
         this.#calls.delete(event.id);
         break;
       }
@@ -106,6 +120,7 @@ export class LiveView implements View {
   #addText(text: string): void {
     this.#answer ??= new MarkdownStream();
     this.#answer.add(text);
+    this.#answerLines = undefined;
     this.#thought = "";
   }
 
@@ -114,7 +129,7 @@ export class LiveView implements View {
   }
 
   #endText(): void {
-    const lines = this.#answer?.frame(this.#textWidth, 0).settled ?? [];
+    const lines = this.#answer?.frame(textWidth(), 0).settled ?? [];
     if (this.#answer) this.#settled = [...this.#settled, ...lines, ""];
     this.#answer = undefined;
     this.#thought = "";
@@ -122,31 +137,49 @@ export class LiveView implements View {
 
   #draw(): void {
     if (this.#isPaused) return;
-    const frame = this.#answer?.frame(this.#textWidth, this.#screen.liveRows);
-    this.#settled = this.#settled.concat(frame?.settled ?? []);
-    this.#flush(frame?.live ?? this.#spinnerLines());
+    const live = [...this.#liveText(), ...this.#statusLines(), ...this.#typedLines()];
+    this.#flush(live);
   }
 
-  #spinnerLines(): string[] {
+  #liveText(): string[] {
+    if (!this.#answer) return [];
+    if (!this.#answerLines) {
+      const rows = Math.max(1, liveRows() - FOOT_ROWS);
+      const { settled, live } = this.#answer.frame(textWidth(), rows);
+      this.#settled = this.#settled.concat(settled);
+      this.#answerLines = [...live, ""];
+    }
+    return this.#answerLines;
+  }
+
+  #statusLines(): string[] {
     const tick = Math.floor(this.#elapsedMs / SPINNER_MS);
     const spinner = paint.cyan(SPINNER[tick % SPINNER.length]);
-    if (this.#calls.size === 0) {
-      const label = this.#thought ? `Thinking: …${oneLine(this.#thought)}` : "Thinking…";
-      return [`${spinner} ${paint.dim(label)}`];
-    }
+    if (this.#calls.size === 0) return [`${spinner} ${paint.dim(this.#status())}`];
     return [...this.#calls.values()].flatMap((call) => [
       `${spinner} ${describeCall(call)}`,
       ...(call.progress ? [paint.dim(`  │ ${call.progress}`)] : []),
     ]);
   }
 
+  #status(): string {
+    if (this.#thought) return `Thinking: …${oneLine(this.#thought)}`;
+    const activity = this.#answer ? "Writing…" : this.#activity;
+    if (this.#elapsedMs < PATIENCE_MS) return activity;
+    return `${activity} ${Math.floor(this.#elapsedMs / 1000)} s · Esc stops`;
+  }
+
+  #typedLines(): string[] {
+    const typed = plain(previewOfTyping(this.#keyboard.kept));
+    if (typed === "") return [];
+
+    const end = truncate(typed.slice(-columns() * 2), columns() - 2, { position: "start" });
+    return ["", paint.dim(`› ${end}`)];
+  }
+
   #flush(live: string[]): void {
     this.#screen.update(this.#settled, live);
     this.#settled = [];
-  }
-
-  get #textWidth(): number {
-    return Math.min(this.#screen.columns, WIDEST_TEXT);
   }
 
   get #elapsedMs(): number {

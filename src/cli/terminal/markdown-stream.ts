@@ -14,6 +14,8 @@ export class MarkdownStream {
   #source = "";
   /** How many lines of the source's rendering were given as settled already. */
   #given = 0;
+  /** What those lines were wrapped to. It holds for the rest of their block. */
+  #width = 0;
   #hasEarlierBlocks = false;
 
   add(text: string): void {
@@ -25,10 +27,14 @@ export class MarkdownStream {
   frame(width: number, liveRows: number): Frame {
     const tokens = parseMarkdown(this.#source);
     const finished = finishedBlocks(tokens);
-    const lines = this.#spaced(renderBlocks(tokens, width));
-    const finishedLines = this.#spaced(renderBlocks(finished, width)).length;
+    if (this.#given === 0) this.#width = width;
+    const lines = this.#spaced(renderBlocks(tokens, this.#width));
+    const finishedLines = this.#spaced(renderBlocks(finished, this.#width)).length;
 
-    const settledEnd = Math.max(this.#given, finishedLines, lines.length - liveRows);
+    // Any later row may change a table's columns, so none of it settles early.
+    const isHeld = liveRows > 0 && tokens.slice(finished.length).some(isTable);
+    const overflow = isHeld ? 0 : lines.length - liveRows;
+    const settledEnd = Math.max(this.#given, finishedLines, overflow);
     const frame = { settled: lines.slice(this.#given, settledEnd), live: lines.slice(settledEnd) };
     this.#given = settledEnd;
     this.#letGo(finished.map(({ raw }) => raw).join(""), finishedLines);
@@ -45,6 +51,10 @@ export class MarkdownStream {
     this.#given -= lineCount;
     this.#hasEarlierBlocks = true;
   }
+}
+
+function isTable({ type }: Token): boolean {
+  return type === "table";
 }
 
 /** All but the last two blocks: more text may yet join the last to the one before, as in a list. */

@@ -1,7 +1,7 @@
 import { Lexer, type MarkedToken, type Token, type Tokens } from "marked";
 import stringWidth from "string-width";
 import wrapAnsi from "wrap-ansi";
-import { paint } from "../output.js";
+import { paint, plain } from "../output.js";
 import { padded } from "../table.js";
 
 const NARROWEST = 8;
@@ -19,8 +19,18 @@ export function renderBlocks(tokens: readonly Token[], width: number, gap = true
   return blocks.flatMap((lines, index) => (gap && index > 0 ? ["", ...lines] : lines));
 }
 
-export function wrap(text: string, width: number, trim = true): string[] {
+/** For a text that is whole already. */
+export function renderMarkdown(source: string, width: number): string[] {
+  return renderBlocks(parseMarkdown(plain(source)), width);
+}
+
+function wrap(text: string, width: number, trim = true): string[] {
   return wrapAnsi(text.replaceAll("\t", "    "), width, { hard: true, trim }).split("\n");
+}
+
+/** Measuring is slow, and a growing block is drawn again and again. */
+function wrapCode(line: string, width: number): string[] {
+  return line.length <= width && /^[ -~]*$/.test(line) ? [line] : wrap(line, width, false);
 }
 
 function renderBlock(token: MarkedToken, width: number): string[] {
@@ -33,7 +43,11 @@ function renderBlock(token: MarkedToken, width: number): string[] {
       return wrap(token.depth <= 2 ? paint.cyan(text) : text, width);
     }
     case "code":
-      return wrap(token.text, width - 2, false).map((line) => `  ${paint.yellow(line)}`);
+      return token.text
+        .replaceAll("\t", "    ")
+        .split("\n")
+        .flatMap((line) => wrapCode(line, width - 2))
+        .map((line) => `  ${paint.yellow(line)}`);
     case "blockquote":
       return renderBlocks(token.tokens, width - 2).map((line) => `${paint.dim("│")} ${line}`);
     case "list":
@@ -54,7 +68,9 @@ function renderItem(list: Tokens.List, item: Tokens.ListItem, at: number, width:
   const bullet = list.ordered ? `${Number(list.start) + at}.` : "•";
   const box = item.checked ? "[x]" : "[ ]";
   const marker = item.task ? `${bullet} ${box} ` : `${bullet} `;
-  const [first = "", ...rest] = renderBlocks(item.tokens, width - marker.length, list.loose);
+  // Not the list's `loose`, which a later item may change after this one has been printed.
+  const hasGaps = item.raw.trimEnd().includes("\n\n");
+  const [first = "", ...rest] = renderBlocks(item.tokens, width - marker.length, hasGaps);
   return [marker + first, ...rest.map((line) => " ".repeat(marker.length) + line)];
 }
 

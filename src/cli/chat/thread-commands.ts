@@ -1,0 +1,90 @@
+// The slash commands about the conversation.
+import type { CallOptions } from "../../api.js";
+import { MoorageError } from "../../core/errors.js";
+import { totalUsage } from "../../core/messages.js";
+import type { Thread } from "../../store/threads.js";
+import { readAttachment } from "../attachments.js";
+import { describeUsage } from "../describe.js";
+import { threadLines } from "../listings.js";
+import { counted, oneLine, paint } from "../output.js";
+import { orElse, type SlashCommand } from "./command.js";
+import { pathsBeside, typedPath } from "./paths.js";
+import { chatLines, type Session } from "./session.js";
+
+const THREADS_SHOWN = 15;
+const MESSAGES_RECALLED = 6;
+
+export const THREAD_COMMANDS: readonly SlashCommand[] = [
+  { name: "/model", argument: "[name]", summary: "Show or change the model", run: model },
+  {
+    name: "/attach",
+    argument: "<file>",
+    summary: "Send a file with the next message",
+    run: attach,
+    suggest: (_session, typed) => pathsBeside(typed),
+  },
+  { name: "/new", aliases: ["/clear", "/c"], summary: "Start a new thread", run: startThread },
+  { name: "/threads", summary: "List the latest threads", run: threads },
+  {
+    name: "/resume",
+    argument: "<thread>",
+    summary: "Go on with a thread",
+    run: resume,
+    suggest: async (session) => (await latestThreads(session)).map(({ id }) => id),
+  },
+  { name: "/history", summary: "Show this thread", run: history },
+  { name: "/usage", aliases: ["/u"], summary: "Count this thread's tokens", run: usage },
+];
+
+/** The end of the session's thread, as a reminder of where it stands. */
+export async function recall({ chat }: Session): Promise<string[]> {
+  const messages = await chat.messages();
+  const lines = chatLines(messages.slice(-MESSAGES_RECALLED));
+  if (messages.length <= MESSAGES_RECALLED) return lines;
+  return [paint.dim("… /history shows the earlier messages."), ...lines];
+}
+
+async function model(session: Session, name: string, { signal }: CallOptions): Promise<string[]> {
+  const chosen = await session.host.runtime.models.get(name || session.model);
+  signal?.throwIfAborted();
+  session.model = name || session.model;
+  return [`The model is ${oneLine(chosen.name)}.`];
+}
+
+async function attach(session: Session, path: string, { signal }: CallOptions): Promise<string[]> {
+  const part = await readAttachment(typedPath(path));
+  signal?.throwIfAborted();
+  const count = session.attachments.push(part);
+  return [`${counted(count, "file")} will go with your next message.`];
+}
+
+function startThread(session: Session): string[] {
+  session.switchTo(session.host.chat());
+  return [`New thread ${session.chat.id}.`];
+}
+
+function latestThreads({ host }: Session): Promise<Thread[]> {
+  return host.runtime.store.threads.list(host.user, THREADS_SHOWN);
+}
+
+async function threads(session: Session): Promise<string[]> {
+  return orElse(threadLines(await latestThreads(session)), "No threads yet.");
+}
+
+async function resume(session: Session, id: string, { signal }: CallOptions): Promise<string[]> {
+  const chat = session.host.chat(id);
+  if ((await chat.messages()).length === 0) {
+    throw new MoorageError("usage", `There is no thread "${id}". See /threads.`);
+  }
+  signal?.throwIfAborted();
+  session.switchTo(chat);
+  return recall(session);
+}
+
+async function history({ chat }: Session): Promise<string[]> {
+  return orElse(chatLines(await chat.messages()), "Nothing has been said yet.");
+}
+
+async function usage({ chat }: Session): Promise<string[]> {
+  return [describeUsage(totalUsage(await chat.messages()))];
+}
