@@ -78,8 +78,12 @@ test("null for a capability means that it is absent", async () => {
   expect(await toolNames()).toEqual(["echo"]);
 });
 
-test("no client capability is advertised", async () => {
+test("elicitation, sampling and roots are advertised", async () => {
   const { heard } = await open(TRANSPORTS["in-process"]());
   const { params } = (await heard()).find(({ method }) => method === "initialize");
-  expect(params.capabilities).toEqual({});
+  expect(params.capabilities).toEqual({
+    elicitation: { form: {}, url: {} },
+    sampling: { tools: {} },
+    roots: { listChanged: true },
+  });
 });

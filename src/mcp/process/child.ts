@@ -6,7 +6,7 @@ import type { ProcessSettings } from "../../config/settings.js";
 import { MoorageError } from "../../core/errors.js";
 import { readLines, textLines } from "../framing/lines.js";
 import { within } from "../within.js";
-import { IS_WINDOWS, resolveCommand } from "./command.js";
+import { IS_WINDOWS, type Launch, resolveCommand } from "./command.js";
 import { guardGroup, releaseGroup, signalGroup } from "./group.js";
 
 const INPUT_GRACE_MS = 1000;
@@ -27,26 +27,28 @@ export async function startChild(
   settings: ProcessSettings,
   log: (line: string) => void,
 ): Promise<Child> {
-  if (settings.sandbox) {
-    throw new MoorageError(
-      "config",
-      'No sandbox is available, so it was not started. Remove "sandbox".',
-    );
-  }
-  const { program, args } = resolveCommand(settings);
+  const { program, args, cwd, env, release } = await launchOf(settings, log);
   const launch = IS_WINDOWS ? ((await import("cross-spawn")).default as typeof spawn) : spawn;
   try {
     // A session, or on Windows a hidden console, of its own keeps a terminal's Ctrl-C from it.
-    const { cwd, env } = settings;
     const spawned = launch(program, args, { cwd, env, detached: !IS_WINDOWS, windowsHide: true });
     if (spawned.pid === undefined) throw (await once(spawned, "error"))[0];
-    return new Child(spawned, spawned.pid, log);
+    return new Child(spawned, spawned.pid, log, release);
   } catch (error) {
+    await release?.();
     // Node's own message may quote arguments and variables, which may be secret.
     const { code = "unknown" } = error as NodeJS.ErrnoException;
     const advice = SPAWN_ADVICE[code] ?? 'Check "command" and "args".';
     throw new MoorageError("server", `The command "${program}" did not start (${code}). ${advice}`);
   }
+}
+
+async function launchOf(settings: ProcessSettings, log: (line: string) => void): Promise<Launch> {
+  const { cwd, env, sandbox } = settings;
+  const launch = { ...resolveCommand(settings), cwd, env };
+  if (!sandbox) return launch;
+  const { confine } = await import("./sandbox/confine.js");
+  return confine(launch, sandbox, log);
 }
 
 /** A server's process, with everything that it starts. */
@@ -64,7 +66,12 @@ export class Child {
   readonly #tail: string[] = [];
   #stopping: Promise<void> | undefined;
 
-  constructor(spawned: ChildProcessWithoutNullStreams, pid: number, log: (line: string) => void) {
+  constructor(
+    spawned: ChildProcessWithoutNullStreams,
+    pid: number,
+    log: (line: string) => void,
+    release: Launch["release"],
+  ) {
     this.stdin = spawned.stdin;
     this.stdout = spawned.stdout;
     this.stderr = spawned.stderr;
@@ -76,7 +83,7 @@ export class Child {
       emitter.on("error", () => {});
     }
     this.logOutput(spawned.stderr);
-    this.ended = this.#watch(spawned);
+    this.ended = this.#watch(spawned).finally(release);
   }
 
   log(line: string): void {

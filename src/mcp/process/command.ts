@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, delimiter, resolve } from "node:path";
-import type { ProcessSettings } from "../../config/settings.js";
+import type { Environment, ProcessSettings } from "../../config/settings.js";
 import { MoorageError } from "../../core/errors.js";
 
 export const IS_WINDOWS = process.platform === "win32";
@@ -16,6 +16,11 @@ export interface Command {
   args: string[];
 }
 
+export interface Launch extends Command, Pick<ProcessSettings, "cwd" | "env"> {
+  /** Frees what was set up for the process, once it has ended. Never rejects. */
+  release?(): Promise<void>;
+}
+
 /** What to run. Throws unless both the program and its working folder exist. */
 export function resolveCommand(settings: ProcessSettings): Command {
   if (kindOf(settings.cwd) !== "folder") {
@@ -24,11 +29,12 @@ export function resolveCommand(settings: ProcessSettings): Command {
       `The working folder ${settings.cwd} does not exist. Create it, or correct "cwd".`,
     );
   }
-  if (exists(settings.command, settings)) return { program: settings.command, args: settings.args };
+  if (findProgram(settings.command, settings))
+    return { program: settings.command, args: settings.args };
 
   const words = settings.args.length === 0 ? splitCommandLine(settings.command) : [];
   const [program = settings.command, ...args] = words.map(expandHome);
-  if (exists(program, settings)) return { program, args };
+  if (findProgram(program, settings)) return { program, args };
   throw new MoorageError("server", describeMissing(program, settings));
 }
 
@@ -57,18 +63,21 @@ function expandHome(word: string): string {
   return word.startsWith("~/") ? homedir() + word.slice(1) : word;
 }
 
-function exists(program: string, { cwd, env }: ProcessSettings): boolean {
+export function findProgram(
+  program: string,
+  { cwd, env }: { cwd: string; env: Environment },
+): string | undefined {
   const folders = isPath(program) ? [""] : searchPath(env).split(delimiter);
   const endings = [""];
   if (IS_WINDOWS) {
     folders.push("");
     endings.push(...(variable(env, "PATHEXT") ?? DEFAULT_PATHEXT).split(";"));
   }
-  return folders.some((folder) =>
-    endings.some(
-      (ending) => kindOf(resolve(cwd, folder.replace(/^"|"$/g, ""), program + ending)) === "file",
-    ),
-  );
+  return folders
+    .flatMap((folder) =>
+      endings.map((ending) => resolve(cwd, folder.replace(/^"|"$/g, ""), program + ending)),
+    )
+    .find((path) => kindOf(path) === "file");
 }
 
 function describeMissing(program: string, { cwd, env }: ProcessSettings): string {
@@ -85,12 +94,12 @@ function isPath(program: string): boolean {
   return basename(program) !== program;
 }
 
-function searchPath(env: Record<string, string>): string {
+function searchPath(env: Environment): string {
   return variable(env, "PATH") ?? DEFAULT_PATH;
 }
 
 /** Windows ignores the case of names. */
-function variable(env: Record<string, string>, name: string): string | undefined {
+function variable(env: Environment, name: string): string | undefined {
   if (!IS_WINDOWS) return env[name];
   return Object.entries(env).findLast(([key]) => key.toUpperCase() === name)?.[1];
 }
