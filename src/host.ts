@@ -68,7 +68,12 @@ export class UserHost implements Host {
   }
 
   servers(): ServerStatus[] {
-    return this.runtime.catalog.servers.map((server) => server.status({ user: this.user }));
+    return this.runtime.catalog.servers.flatMap((server) => {
+      const status = server.status({ user: this.user });
+      const isEmpty = status.toolCount === 0 && status.warnings.length === 0 && !status.error;
+      // Such as the skills, whose folder is watched even while it holds none.
+      return server.settings.kind === "builtin" && isEmpty ? [] : [status];
+    });
   }
 
   setRoots(folders: readonly string[]): void {

@@ -1,6 +1,6 @@
 import type { ErrorCode } from "../core/errors.js";
 import type { JsonObject } from "../core/json.js";
-import type { Usage } from "../core/messages.js";
+import type { AssistantMessage, ToolCallPart, Usage } from "../core/messages.js";
 import type { Answer, Question } from "../core/questions.js";
 import type { CallToolResult } from "../core/source.js";
 import type { ModelEvent } from "../models/model.js";
@@ -57,4 +57,8 @@ export interface EndEvent {
   text: string;
   /** Of all the turn's steps. */
   usage: Usage;
+  /** How the last reply ended. */
+  finish?: AssistantMessage["finish"];
+  /** @internal Calls of the tools that the turn's caller runs itself. */
+  calls?: ToolCallPart[];
 }

@@ -1,11 +1,11 @@
 import { MoorageError, messageOf } from "../core/errors.js";
-import { type Message, textOf, totalUsage } from "../core/messages.js";
+import { callsOf, type Message, textOf, totalUsage } from "../core/messages.js";
 import { abortable, type Bell } from "../core/waiting.js";
-import { hasEnded, type TurnError, type TurnRecord } from "../store/turns.js";
+import { hasEnded, type TurnError, type TurnOptions, type TurnRecord } from "../store/turns.js";
 import { abandonCalls } from "./calls.js";
 import { messagesOfTurn, POLL_MS, type Run, type RunOptions, type Services } from "./context.js";
 import type { EndEvent } from "./events.js";
-import { openCalls, runLoop } from "./loop.js";
+import { isForCaller, openCalls, runLoop } from "./loop.js";
 import { Stop } from "./stop.js";
 import { LiveTurn, type Turn } from "./turn.js";
 
@@ -14,6 +14,8 @@ export interface Scheduler {
   /** Runs an earlier turn that nobody else is running. */
   overtake(turn: TurnRecord): Turn;
 }
+
+type Summary = Omit<EndEvent, "type" | "reason" | "threadId">;
 
 interface Ending {
   reason: EndEvent["reason"];
@@ -48,7 +50,12 @@ export class Execution {
     const { id, thread } = this.turn;
     const messages = this.#run ? messagesOfTurn(this.#run.journal.messages, id) : this.#messages;
     if (error) this.live.emit({ type: "error", ...error });
-    this.live.emit({ type: "end", reason, threadId: thread.id, ...summaryOf(messages) });
+    this.live.emit({
+      type: "end",
+      reason,
+      threadId: thread.id,
+      ...summaryOf(messages, this.turn.options),
+    });
   }
 
   async #advance(isNew: boolean): Promise<Ending> {
@@ -141,7 +148,10 @@ function endingOf(thrown: unknown): Ending {
   return { reason: "failed", error: { code, message: messageOf(thrown) } };
 }
 
-function summaryOf(messages: readonly Message[]): Pick<EndEvent, "text" | "usage"> {
-  const reply = messages.findLast(({ role }) => role === "assistant");
-  return { text: reply ? textOf(reply) : "", usage: totalUsage(messages) };
+function summaryOf(messages: readonly Message[], options: TurnOptions): Summary {
+  const usage = totalUsage(messages);
+  const reply = messages.findLast((message) => message.role === "assistant");
+  if (!reply) return { text: "", usage };
+  const calls = callsOf(reply).filter((call) => isForCaller(call, options));
+  return { text: textOf(reply), usage, finish: reply.finish, ...(calls.length > 0 && { calls }) };
 }

@@ -1,6 +1,7 @@
 import type { Limits } from "../config/settings.js";
 import { MoorageError } from "../core/errors.js";
 import { callsOf, type Message, type ToolCallPart } from "../core/messages.js";
+import type { TurnOptions } from "../store/turns.js";
 import { runCalls } from "./calls.js";
 import { messagesOfTurn, type Run } from "./context.js";
 import { askModel } from "./step.js";
@@ -10,13 +11,12 @@ import { askModel } from "./step.js";
  * same loop starts a turn and resumes one.
  */
 export async function runLoop(run: Run): Promise<void> {
-  const { callerTools = [] } = run.turn.options;
   for (;;) {
     const messages = messagesOfTurn(run.journal.messages, run.turn.id);
     const calls = openCalls(messages);
     if (calls.length === 0 && messages.at(-1)?.role === "assistant") return;
     // The caller runs its own tools, and brings their results to its next turn.
-    if (calls.some(({ name }) => callerTools.some((tool) => tool.name === name))) return;
+    if (calls.some((call) => isForCaller(call, run.turn.options))) return;
 
     run.signal.throwIfAborted();
     if (calls.length > 0) {
@@ -32,6 +32,10 @@ export async function runLoop(run: Run): Promise<void> {
 export function openCalls(messages: readonly Message[]): ToolCallPart[] {
   const [step] = latestSteps(messages, 1);
   return step?.calls.filter(({ id }) => !step.failedById.has(id)) ?? [];
+}
+
+export function isForCaller(call: ToolCallPart, { callerTools = [] }: TurnOptions): boolean {
+  return callerTools.some(({ name }) => name === call.name);
 }
 
 function checkLimits(messages: readonly Message[], limits: Limits): void {

@@ -68,12 +68,12 @@ export class LiveTurn implements Turn {
     throw new MoorageError(error?.code ?? "unfinished", error?.message ?? WHY_NO_ANSWER[reason]);
   }
 
-  /** The events from a position on. Leaving early does not affect the turn. */
-  async *watch(from = 0): AsyncGenerator<TurnEvent> {
+  /** The events from a position on. Leaving early, or by the signal, does not affect the turn. */
+  async *watch(from = 0, signal?: AbortSignal): AsyncGenerator<TurnEvent> {
     for (let position = from; ; position++) {
       while (position >= this.#events.length) {
-        if (this.#events.at(-1)?.type === "end") return;
-        await this.#arrivals.next();
+        if (this.#events.at(-1)?.type === "end" || signal?.aborted) return;
+        await this.#arrivals.next(signal).catch(() => {});
       }
       yield this.#events[position] as TurnEvent;
     }

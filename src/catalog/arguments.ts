@@ -21,9 +21,9 @@ export interface CheckedArguments {
 const validators = new WeakMap<JsonObject, Promise<ValidateFunction | undefined>>();
 
 /**
- * Checks arguments against a schema. Models often quote a number or an object: such a string is
- * converted where the schema refuses it and nothing is lost. A schema that cannot be applied
- * passes everything, and leaves the check to the server.
+ * Checks arguments against a schema. Models often quote a number or an object, or leave an id
+ * unquoted: such a value is converted where the schema refuses it and nothing is lost. A schema
+ * that cannot be applied passes everything, and leaves the check to the server.
  */
 export async function checkArguments(
   schema: JsonObject,
@@ -34,7 +34,7 @@ export async function checkArguments(
   let args = given;
   let errors = errorsOf(validate, args);
   for (let round = 0; round < CONVERSION_ROUNDS && errors.some(isTypeError); round++) {
-    args = convertStrings(args, "", expectedTypes(errors)) as JsonObject;
+    args = convertValues(args, "", expectedTypes(errors)) as JsonObject;
     errors = errorsOf(validate, args);
   }
   return { args, problems: [...new Set(errors.map(describe))].slice(0, PROBLEMS_SHOWN) };
@@ -75,15 +75,24 @@ function expectedTypes(errors: ErrorObject[]): Map<string, string[]> {
   return types;
 }
 
-function convertStrings(value: unknown, pointer: string, types: Map<string, string[]>): unknown {
+function convertValues(value: unknown, pointer: string, types: Map<string, string[]>): unknown {
   const convertChild = (child: unknown, key: string | number): unknown => {
     const segment = String(key).replaceAll("~", "~0").replaceAll("/", "~1");
-    return convertStrings(child, `${pointer}/${segment}`, types);
+    return convertValues(child, `${pointer}/${segment}`, types);
   };
   if (Array.isArray(value)) return value.map(convertChild);
   if (isObject(value)) return mapValues(value, convertChild);
   const expected = types.get(pointer);
-  return typeof value === "string" && expected ? convertString(value, expected) : value;
+  if (!expected) return value;
+  if (typeof value === "string") return convertString(value, expected);
+  return isWholeNumber(value) && expected.includes("string") ? String(value) : value;
+}
+
+/** Only their text is certain: a fraction may have been written as 1.10, say. */
+function isWholeNumber(value: unknown): boolean {
+  return (
+    (typeof value === "number" || value instanceof ExactNumber) && /^-?\d+$/.test(String(value))
+  );
 }
 
 function convertString(text: string, expected: string[]): unknown {

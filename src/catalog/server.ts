@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from "node:util";
 import type { Limits, ServerSettings } from "../config/settings.js";
 import { MoorageError, messageOf } from "../core/errors.js";
 import type { ListKind, SourceContext, SourceInfo, Tool, Vault } from "../core/source.js";
@@ -180,7 +179,7 @@ export class Server {
 
     await (connecting ?? connect());
     // Tools that are known only from an earlier run are no use from a server that is down.
-    if (this.#offer === remembered && this.#main.best.state === "failed") this.#setOffer(undefined);
+    if (remembered && this.#main.best.state === "failed") this.#setOffer(undefined);
   }
 
   /** A server that may be signed in to is never shared among users. */
@@ -236,10 +235,9 @@ export class Server {
 
   /** An unchanged offer keeps its identity, and with it all that was derived from it. */
   #setOffer(offer: Offer | undefined): void {
-    const known = this.#offer;
-    const hasSameTools = offer && known && isDeepStrictEqual(offer.tools, known.tools);
-    this.#offer = hasSameTools ? { ...offer, tools: known.tools } : offer;
-    this.hooks.onEvent(hasSameTools ? { type: "state" } : { type: "list", kind: "tools" });
+    const isSame = JSON.stringify(offer) === JSON.stringify(this.#offer);
+    if (!isSame) this.#offer = offer;
+    this.hooks.onEvent(isSame ? { type: "state" } : { type: "list", kind: "tools" });
   }
 
   #addToLog(line: string): void {

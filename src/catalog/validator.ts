@@ -1,8 +1,8 @@
-import { createContext, Script } from "node:vm";
 import { Ajv, type Options, type ValidateFunction } from "ajv";
 import { Ajv2020 } from "ajv/dist/2020.js";
 import { fullFormats } from "ajv-formats/dist/formats.js";
 import type { JsonObject } from "../core/json.js";
+import { withinTime } from "../core/time-limit.js";
 
 const PATTERN_TIMEOUT_MS = 100;
 
@@ -32,19 +32,12 @@ interface Pattern {
   toString(): string;
 }
 
-const matchScript = new Script("pattern.test(text)");
-let sandbox: JsonObject | undefined;
-
 /** A pattern that backtracks without end throws, rather than stopping the process. */
 function boundedPattern(source: string, flags: string): Pattern {
   const pattern = compilePattern(source, flags);
   return {
     toString: () => String(pattern),
-    test(text) {
-      sandbox ??= createContext();
-      Object.assign(sandbox, { pattern, text });
-      return matchScript.runInContext(sandbox, { timeout: PATTERN_TIMEOUT_MS }) as boolean;
-    },
+    test: (text) => withinTime(() => pattern.test(text), PATTERN_TIMEOUT_MS),
   };
 }
 

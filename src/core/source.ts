@@ -69,6 +69,8 @@ export interface SourceInfo {
   instructions?: string;
   /** What it offers besides tools. */
   capabilities?: ServerCapabilities;
+  /** What a REST source was made from, for the gateway to publish. */
+  documents?: { openapi: JsonObject; arazzo?: JsonObject };
 }
 
 /** What a source may ask of whoever made a request. Each signal withdraws its question. */

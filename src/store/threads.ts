@@ -1,7 +1,6 @@
 import { MoorageError } from "../core/errors.js";
 import { type Message, textOf } from "../core/messages.js";
 import { type Database, now, storable } from "./database.js";
-import type { Value } from "./driver.js";
 import { containsPattern, snippetOf } from "./search-text.js";
 
 /** Ids are chosen by callers, so each user has a space of their own. */
@@ -76,15 +75,17 @@ export class Threads {
     return row && toThread(row);
   }
 
-  /** Finds any substring of what the person and the model said, in any script and either case. */
+  /** Finds any substring of a title or of what was said, in any script and either case. */
   async search(user: string, query: string, limit = 50): Promise<SearchHit[]> {
     const rows = await this.#database.read<HitRow>(
       `SELECT threads.*, messages.id AS message_id, messages.created_at AS message_created_at, body
-       FROM threads JOIN messages ON thread_key = threads.key AND seq = (
-         SELECT min(seq) FROM messages
-         WHERE thread_key = threads.key AND search_text LIKE ? ESCAPE '\\'
+       FROM threads JOIN messages ON thread_key = threads.key AND seq = coalesce(
+         (SELECT min(seq) FROM messages
+          WHERE thread_key = threads.key AND search_text LIKE ? ESCAPE '\\'),
+         CASE WHEN lower(title) LIKE ? ESCAPE '\\' THEN 1 END
        )
        WHERE user_id = ? AND is_hidden = 0 ORDER BY updated_at DESC LIMIT ?`,
+      containsPattern(query),
       containsPattern(query),
       user,
       limit,
@@ -98,22 +99,24 @@ export class Threads {
   }
 
   /** This and the methods below return false when there is no such thread. */
-  rename(thread: ThreadRef, title: string): Promise<boolean> {
-    return this.#set(thread, "title", storable(title));
+  rename({ user, id }: ThreadRef, title: string, onlyIfStill?: string): Promise<boolean> {
+    return this.#database.change(
+      "UPDATE threads SET title = ? WHERE user_id = ? AND id = ? AND title = coalesce(?, title)",
+      storable(title),
+      user,
+      id,
+      onlyIfStill ?? null,
+    );
   }
 
-  star(thread: ThreadRef, isStarred: boolean): Promise<boolean> {
-    return this.#set(thread, "starred_at", isStarred ? now() : null);
+  star({ user, id }: ThreadRef, isStarred: boolean): Promise<boolean> {
+    const sql = "UPDATE threads SET starred_at = ? WHERE user_id = ? AND id = ?";
+    return this.#database.change(sql, isStarred ? now() : null, user, id);
   }
 
   /** A turn that is running in the thread stops at its next write. The audit log stays. */
   delete({ user, id }: ThreadRef): Promise<boolean> {
     return this.#database.change("DELETE FROM threads WHERE user_id = ? AND id = ?", user, id);
-  }
-
-  #set({ user, id }: ThreadRef, column: keyof ThreadRow, value: Value): Promise<boolean> {
-    const sql = `UPDATE threads SET ${column} = ? WHERE user_id = ? AND id = ?`;
-    return this.#database.change(sql, value, user, id);
   }
 }
 

@@ -50,6 +50,11 @@ describe("a quoted value", () => {
   });
 });
 
+test("a whole number is quoted for a schema that wants a string, and a fraction is not", async () => {
+  expect((await checkValue({ type: "string" }, 25)).args).toEqual({ value: "25" });
+  expect((await checkValue({ type: "string" }, 1.1)).problems).toEqual(["value: must be string"]);
+});
+
 test("each problem names its field's path", async () => {
   const edit = object({ mode: { enum: ["add", "cut"] } }, { required: ["text"] });
   const schema = object(
