@@ -235,7 +235,7 @@ export class Server {
 
   /** An unchanged offer keeps its identity, and with it all that was derived from it. */
   #setOffer(offer: Offer | undefined): void {
-    const isSame = JSON.stringify(offer) === JSON.stringify(this.#offer);
+    const isSame = this.#offer && JSON.stringify(offer) === JSON.stringify(this.#offer);
     if (!isSame) this.#offer = offer;
     this.hooks.onEvent(isSame ? { type: "state" } : { type: "list", kind: "tools" });
   }

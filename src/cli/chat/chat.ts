@@ -1,6 +1,6 @@
+import { readAttachment } from "../../attachments.js";
 import { messageOf } from "../../core/errors.js";
 import { VERSION } from "../../core/version.js";
-import { readAttachment } from "../attachments.js";
 import { shellWord } from "../describe.js";
 import { EXIT, reportFailure } from "../exit.js";
 import type { TurnFlags } from "../flags.js";

@@ -1,9 +1,9 @@
 // The slash commands about the conversation.
 import type { CallOptions } from "../../api.js";
+import { readAttachment } from "../../attachments.js";
 import { MoorageError } from "../../core/errors.js";
 import { totalUsage } from "../../core/messages.js";
 import type { Thread } from "../../store/threads.js";
-import { readAttachment } from "../attachments.js";
 import { describeUsage } from "../describe.js";
 import { threadLines } from "../listings.js";
 import { counted, oneLine, paint } from "../output.js";

@@ -1,7 +1,7 @@
+import { readAttachment } from "../../attachments.js";
 import { MoorageError } from "../../core/errors.js";
 import type { ContentPart } from "../../core/messages.js";
 import type { UserHost } from "../../host.js";
-import { readAttachment } from "../attachments.js";
 import { callOptions } from "../call-options.js";
 import type { TurnFlags } from "../flags.js";
 import { followTurn, isLive } from "../follow.js";

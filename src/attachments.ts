@@ -1,8 +1,8 @@
 import { readFile, stat } from "node:fs/promises";
 import { basename, extname } from "node:path";
-import { decodeText } from "../config/text-file.js";
-import { MoorageError, messageOf } from "../core/errors.js";
-import type { ContentPart } from "../core/messages.js";
+import { decodeText } from "./config/text-file.js";
+import { MoorageError, messageOf } from "./core/errors.js";
+import type { ContentPart } from "./core/messages.js";
 
 const LARGEST_MIB = 64;
 
@@ -23,13 +23,14 @@ export async function readAttachment(path: string): Promise<ContentPart> {
     if ((await stat(path)).size > LARGEST_MIB * 1024 * 1024) {
       throw new Error(`it is larger than the limit of ${LARGEST_MIB} MiB`);
     }
-    return partOf(basename(path), await readFile(path));
+    return attachmentOf(basename(path), await readFile(path));
   } catch (error) {
     throw new MoorageError("usage", `Cannot attach ${path}: ${messageOf(error)}.`);
   }
 }
 
-function partOf(name: string, bytes: Buffer): ContentPart {
+/** Throws for a file of a kind that no model takes. */
+export function attachmentOf(name: string, bytes: Buffer): ContentPart {
   const mediaType = MEDIA_TYPES[extname(name).toLowerCase()];
   if (mediaType) return { type: "file", mediaType, data: bytes.toString("base64"), name };
   const text = decodeText(bytes);
