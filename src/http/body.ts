@@ -1,7 +1,7 @@
 import type { IncomingMessage } from "node:http";
 import type { Limits } from "../config/settings.js";
 import { messageOf } from "../core/errors.js";
-import { isNestedDeeperThan, type JsonObject } from "../core/json.js";
+import { isNestedDeeperThan, type JsonObject, parseJson } from "../core/json.js";
 import { HttpError, tooLarge } from "./errors.js";
 import type { BodyKind } from "./route.js";
 
@@ -27,7 +27,7 @@ export async function readBody(
     throw wrongType(`${MULTIPART} or ${URL_ENCODED}`);
   }
   if (!/^application\/(.+\+)?json$/.test(type)) throw wrongType("application/json");
-  return parseBody(text, limits.messageDepth);
+  return parseBody(text, kind === "json" ? JSON.parse : parseJson, limits.messageDepth);
 }
 
 /** A name that is given more than once has a list for its value. */
@@ -42,10 +42,10 @@ export function fieldsOf(entries: Iterable<[string, unknown]>): JsonObject {
   return Object.fromEntries(fields);
 }
 
-function parseBody(text: string, depth: number): unknown {
+function parseBody(text: string, parse: (text: string) => unknown, depth: number): unknown {
   let value: unknown;
   try {
-    value = JSON.parse(text);
+    value = parse(text);
   } catch (error) {
     // The parser's own message may quote the body, and with it a secret.
     const place = /at position \d+/.exec(messageOf(error));

@@ -4,15 +4,22 @@ export const EVENT_STREAM = "text/event-stream";
 
 /** Proxies drop a connection that is silent for a minute or so. */
 const KEEP_ALIVE_MS = 15_000;
+/** A client that takes nothing for this long is hung up on. */
+const STALL_MS = 120_000;
+
+/** Makes the data of one event from pieces that arrived together. */
+export type Joiner = (pieces: string[]) => string;
 
 /**
- * Server-sent events, straight to the socket. Those sent in one tick leave in one write. A sender
+ * Server-sent events, straight to the socket. Those sent together leave in one write. A sender
  * that waits for `drained` whenever `isBackedUp` holds little memory for a client that never reads.
  */
 export class EventStream {
   readonly #response: ServerResponse;
-  readonly #keepAlive: NodeJS.Timeout;
   #unwritten = "";
+  #pieces: string[] = [];
+  #joiner: Joiner | undefined;
+  #isWriteDue = false;
 
   constructor(response: ServerResponse) {
     this.#response = response;
@@ -21,9 +28,9 @@ export class EventStream {
       "cache-control": "no-cache",
       "x-accel-buffering": "no",
     });
-    this.#keepAlive = setInterval(() => this.#sendKeepAlive(), KEEP_ALIVE_MS).unref();
-    this.onClose(() => clearInterval(this.#keepAlive));
-    process.nextTick(() => this.#write());
+    const keepAlive = setInterval(() => this.#sendKeepAlive(), KEEP_ALIVE_MS).unref();
+    this.onClose(() => clearInterval(keepAlive));
+    this.#writeSoon();
   }
 
   /** The client has left, or the stream has been ended. What is sent from then on is dropped. */
@@ -41,11 +48,20 @@ export class EventStream {
     this.#queue(id === undefined ? `data: ${data}\n\n` : `id: ${id}\ndata: ${data}\n\n`);
   }
 
+  /** Neighbouring pieces with the same joiner become one event. None is held back for more. */
+  sendPiece(piece: string, joiner: Joiner): void {
+    if (joiner !== this.#joiner) this.#joinPieces();
+    this.#joiner = joiner;
+    this.#pieces.push(piece);
+    this.#writeSoon();
+  }
+
   /** Resolves when the client has taken what was sent, or has left. */
   async drained(): Promise<void> {
     this.#write();
     const response = this.#response;
     if (this.isClosed || !response.writableNeedDrain) return;
+    response.setTimeout(STALL_MS);
     await new Promise<void>((resolve) => {
       const wake = (): void => {
         response.off("drain", wake).off("close", wake);
@@ -53,6 +69,7 @@ export class EventStream {
       };
       response.on("drain", wake).on("close", wake);
     });
+    response.setTimeout(0);
   }
 
   onClose(listener: () => void): void {
@@ -61,22 +78,49 @@ export class EventStream {
   }
 
   end(): void {
-    if (!this.isClosed) this.#response.end(this.#unwritten);
-    this.#unwritten = "";
+    const rest = this.#takeUnwritten();
+    if (!this.isClosed) this.#response.end(rest);
   }
 
   #queue(text: string): void {
-    if (this.#unwritten === "") process.nextTick(() => this.#write());
+    this.#joinPieces();
     this.#unwritten += text;
+    this.#writeSoon();
+  }
+
+  #joinPieces(): void {
+    if (!this.#joiner || this.#pieces.length === 0) return;
+    this.#unwritten += `data: ${this.#joiner(this.#pieces)}\n\n`;
+    this.#pieces = [];
+  }
+
+  #takeUnwritten(): string {
+    this.#joinPieces();
+    const text = this.#unwritten;
+    this.#unwritten = "";
+    return text;
+  }
+
+  /** Once this round of the event loop has read all that has arrived. */
+  #writeSoon(): void {
+    if (this.#isWriteDue) return;
+    this.#isWriteDue = true;
+    setImmediate(() => {
+      this.#isWriteDue = false;
+      this.#write();
+    });
   }
 
   /** With nothing to write, this still sends the headers. */
   #write(): void {
-    if (!this.isClosed) this.#response.write(this.#unwritten);
-    this.#unwritten = "";
+    const text = this.#takeUnwritten();
+    if (!this.isClosed) this.#response.write(text);
   }
 
   #sendKeepAlive(): void {
     if (!this.isBackedUp) this.#queue(": keep-alive\n\n");
   }
 }
+
+/** Neither Dive's stream nor OpenAI's can take text back, so a step that starts again says so. */
+export const RESTART_NOTE = "\n\n[The reply broke off, and starts again.]\n\n";

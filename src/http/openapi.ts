@@ -6,6 +6,7 @@ import type { Api, BodyKind, Route } from "./route.js";
 
 const MEDIA_TYPES: Readonly<Record<BodyKind, string[]>> = {
   json: ["application/json"],
+  "exact-json": ["application/json"],
   form: [MULTIPART, URL_ENCODED],
   text: ["text/plain"],
 };

@@ -1,25 +1,26 @@
 // A route is declared once. Its schemas check each request, and describe it in /openapi.json.
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { ZodType } from "zod";
-import type { LoadOptions } from "../config/load.js";
+import type { LiveConfig } from "../config/live-config.js";
 import type { JsonObject } from "../core/json.js";
 import type { UserHost } from "../host.js";
 import type { Runtime } from "../runtime.js";
 import type { Log } from "../telemetry/log.js";
-import type { HttpError } from "./errors.js";
+import { HttpError } from "./errors.js";
+import type { RecentTurns } from "./recent-turns.js";
 
 /** What all requests share. */
 export interface Service {
   readonly runtime: Runtime;
   readonly log: Log;
-  /** What the config was loaded with. */
-  readonly loadOptions: LoadOptions;
+  readonly recentTurns: RecentTurns;
+  readonly config: LiveConfig;
+  /** The folder under which uploads are kept. */
+  readonly resourceDir: string;
   /** An HTML template for the page that ends a sign-in. */
   readonly oauthResourceFile?: string;
   /** Aborts when the service begins to shut down. A stream with no end of its own ends then. */
   readonly stopping: AbortSignal;
-  /** Reads the config again and applies it. If it is broken, rejects and keeps the last good one. */
-  reload(): Promise<void>;
 }
 
 type ParamsOf<Path> = Path extends `${string}{${infer Name}}${infer Rest}`
@@ -38,8 +39,11 @@ export interface RouteRequest<Param extends string = never, Query = unknown, Bod
   response: ServerResponse;
 }
 
-/** A `form` is URL-encoded or multipart. `text` is any body, whatever type it claims. */
-export type BodyKind = "json" | "form" | "text";
+/**
+ * `exact-json` keeps every digit of a number, as a tool's arguments need. A `form` is URL-encoded
+ * or multipart. `text` is any body, whatever type it claims.
+ */
+export type BodyKind = "json" | "exact-json" | "form" | "text";
 
 export interface Route<Path extends string = string, Query = unknown, Body = unknown> {
   method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
@@ -74,4 +78,9 @@ export function route<Path extends string, Query = undefined, Body = undefined>(
 
 export function mountedAt(prefix: string, routes: readonly Route[]): Route[] {
   return routes.map((each) => ({ ...each, path: prefix + each.path }));
+}
+
+/** While the service drains it still takes answers and aborts, but no new work. */
+export function refuseIfStopping({ stopping }: Service): void {
+  if (stopping.aborted) throw new HttpError(503, "The service is shutting down.");
 }

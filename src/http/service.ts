@@ -1,17 +1,23 @@
 import { setMaxListeners } from "node:events";
 import { createServer, type Server } from "node:http";
-import { setTimeout as sleep } from "node:timers/promises";
+import { problemOf } from "../catalog/server.js";
+import { absolutePath, userFolders } from "../config/folders.js";
+import { LiveConfig } from "../config/live-config.js";
 import { type LoadOptions, loadSettings } from "../config/load.js";
+import { contextOf } from "../config/load-options.js";
 import type { Settings } from "../config/settings.js";
 import { MoorageError } from "../core/errors.js";
 import { Runtime } from "../runtime.js";
 import type { Log } from "../telemetry/log.js";
+import { atMost } from "./deadline.js";
 import { Dispatcher } from "./dispatch.js";
 import { diveApi } from "./dive/api.js";
 import { OAUTH_CALLBACK_PATH } from "./dive/wire.js";
 import { type GuardRules, isLoopback } from "./guard.js";
 import { listen, localUrl } from "./listen.js";
 import { nativeApi } from "./native/api.js";
+import { openAiApi } from "./openai/api.js";
+import { RecentTurns } from "./recent-turns.js";
 import type { Service } from "./route.js";
 
 /** Within the ten seconds that Docker allows between its two signals. */
@@ -40,7 +46,8 @@ export interface ServiceOptions {
 export class HttpService implements Service {
   readonly runtime: Runtime;
   readonly log: Log;
-  readonly loadOptions: LoadOptions;
+  readonly config: LiveConfig;
+  readonly recentTurns = new RecentTurns();
   readonly oauthResourceFile: string | undefined;
   port = 0;
   readonly #options: ServiceOptions;
@@ -63,14 +70,18 @@ export class HttpService implements Service {
   }
 
   private constructor(settings: Settings, options: ServiceOptions) {
-    this.runtime = new Runtime(settings);
+    this.runtime = new Runtime(settings, () => this.config.reload());
     this.log = options.log;
-    this.loadOptions = options.load;
+    this.config = new LiveConfig(
+      options.load,
+      (next) => this.#apply(next),
+      (problem) => this.log.warn(problem),
+    );
     this.oauthResourceFile = options.oauthResourceFile;
     this.#options = options;
     setMaxListeners(0, this.stopping);
 
-    const apis = [diveApi];
+    const apis = [diveApi, openAiApi];
     const dispatcher = new Dispatcher(this, [nativeApi(apis), ...apis], () => this.#guardRules());
     this.#server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, (incoming, response) => {
       const request = dispatcher.dispatch(incoming, response);
@@ -87,8 +98,11 @@ export class HttpService implements Service {
     return this.#stop.signal;
   }
 
-  async reload(): Promise<void> {
-    await this.#apply(await loadSettings(this.loadOptions));
+  get resourceDir(): string {
+    const { load } = this.#options;
+    const { cwd, env } = contextOf(load);
+    const own = load.workingDir ? absolutePath(load.workingDir, cwd, env) : userFolders(env).data;
+    return this.runtime.settings.dive?.resourceDir ?? own;
   }
 
   /** Lets running turns finish for a while. Those that do not are resumed at the next start. */
@@ -98,19 +112,40 @@ export class HttpService implements Service {
   }
 
   async #open(): Promise<void> {
-    const { runtime } = this;
-    for (const warning of runtime.settings.warnings) this.log.warn(warning);
-    runtime.catalog.start();
+    const { runtime, log } = this;
+    const { settings, catalog } = runtime;
+    for (const warning of settings.warnings) log.warn(warning);
+    catalog.watch(({ type, server }) => type === "state" && this.#logServer(server));
+    catalog.start();
+    if (settings.dive?.database) {
+      const { importDiveOnce } = await import("../dive/import.js");
+      await importDiveOnce(runtime, (line) => log.info(line));
+    }
     this.port = await listen(this.#server, this.#options.listen, this.#options.port);
-    runtime.signIns.redirectUrl = this.url + OAUTH_CALLBACK_PATH;
+    this.#setRedirectUrl(settings);
     await runtime.runner.resumeAbandoned();
+    if (this.#options.autoReload) this.config.watch(settings);
   }
 
   async #apply(settings: Settings): Promise<void> {
     checkExposure(settings, this.#options);
-    for (const warning of settings.warnings) this.log.warn(warning);
+    this.#setRedirectUrl(settings);
     await this.runtime.reconfigure(settings);
     this.log.info("The config is reloaded");
+  }
+
+  /** Dive registered itself with servers as `localhost`, and its registrations are imported. */
+  #setRedirectUrl({ dive }: Settings): void {
+    const own = this.url.replace("//127.0.0.1:", "//localhost:") + OAUTH_CALLBACK_PATH;
+    this.runtime.signIns.redirectUrl = dive?.oauthRedirectUrl ?? own;
+  }
+
+  #logServer(name: string): void {
+    const status = this.runtime.catalog.servers.find((each) => each.name === name)?.status();
+    if (!status || this.stopping.aborted) return;
+    const { state, toolCount, error } = status;
+    if (error) this.log.warn(problemOf(status) ?? error, { server: name });
+    else this.log.debug("A server changed its state", { server: name, state, tools: toolCount });
   }
 
   #guardRules(): GuardRules {
@@ -126,10 +161,11 @@ export class HttpService implements Service {
 
   async #close(drainMs: number): Promise<void> {
     this.#stop.abort();
+    this.config.close();
+    await atMost(drainMs, Promise.all([this.runtime.runner.drained(), ...this.#requests]));
     this.#server.close();
-    await atMost(drainMs, [this.runtime.runner.drained(), ...this.#requests]);
     await this.runtime.close();
-    await atMost(LAST_WRITES_MS, [...this.#requests]);
+    await atMost(LAST_WRITES_MS, Promise.all(this.#requests));
     this.#server.closeAllConnections();
   }
 }
@@ -141,8 +177,4 @@ function checkExposure({ auth }: Settings, { listen: address, withoutAuth }: Ser
     `On ${address}, anyone who reaches the port could run commands. Add "auth" to the config, ` +
       "or pass --allow_unauthenticated if something else guards the port.",
   );
-}
-
-async function atMost(ms: number, work: Promise<unknown>[]): Promise<void> {
-  await Promise.race([Promise.all(work), sleep(ms, undefined, { ref: false })]);
 }

@@ -1,3 +1,4 @@
+import { type LoadOptions, loadSettings } from "../../config/load.js";
 import { messageOf } from "../../core/errors.js";
 import { reportStatus } from "../../http/dive/status-report.js";
 import { HttpService } from "../../http/service.js";
@@ -5,7 +6,7 @@ import { Log, type LogSink, lineOf } from "../../telemetry/log.js";
 import { logFileIn } from "../../telemetry/log-file.js";
 import type { ServeFlags } from "../definitions/serve.js";
 import { EXIT } from "../exit.js";
-import { plain, printAside } from "../output.js";
+import { paint, plain, printAside } from "../output.js";
 import { loadOptionsOf } from "../with-host.js";
 
 const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
@@ -18,7 +19,8 @@ export async function serve(flags: ServeFlags): Promise<number> {
   });
   try {
     reportStatus(flags, { ip: flags.listen, port: service.port });
-    service.log.info(`Moorage is serving at ${service.url}`);
+    service.log.info("Listening", { url: service.url });
+    if (flags.logLevel === "info" || flags.logLevel === "debug") greet(service);
     service.log.info("Shutting down once running turns have ended", { signal: await signalled });
     return EXIT.done;
   } finally {
@@ -34,7 +36,7 @@ async function start(flags: ServeFlags): Promise<HttpService> {
   ]);
   if (flags.pluginConfig) log.info("--plugin_config is ignored: Moorage has no plugins");
   return HttpService.start({
-    load: loadOptionsOf(flags),
+    load: await loadOptionsFor(flags),
     log,
     listen: flags.listen,
     port: flags.port || undefined,
@@ -44,6 +46,35 @@ async function start(flags: ServeFlags): Promise<HttpService> {
     autoReload: flags.autoReload,
     oauthResourceFile: flags.oauthResourceFile,
   });
+}
+
+async function loadOptionsFor(flags: ServeFlags): Promise<LoadOptions> {
+  const { customRules, commandAliasConfig: commandAliases, fallbackConfig } = flags;
+  const options = { ...loadOptionsOf(flags), customRules, commandAliases, service: true };
+  if (!fallbackConfig) return options;
+  const { files, dive } = await loadSettings(options);
+  return files.length > 0 || dive ? options : { ...options, config: fallbackConfig };
+}
+
+/** Says what to do next. Finding a model may take a moment, and the service does not wait for it. */
+async function greet({ url, runtime: { settings, models } }: HttpService): Promise<void> {
+  const model = await models.get().then(
+    ({ name }) => name,
+    (error: unknown) => `none yet. ${messageOf(error)}`,
+  );
+  const servers = settings.servers.filter(({ enabled }) => enabled).map(({ name }) => name);
+  const token = settings.auth ? ' -H "Authorization: Bearer TOKEN"' : "";
+  const rows = [
+    ["Config", settings.files.join(", ") || "none"],
+    ["Servers", servers.join(", ") || 'none. List some under "mcpServers" in moorage.json.'],
+    ["Model", model],
+    ["Tools", `curl ${url}/api/tools${token}`],
+    ["Chat", `curl ${url}/api/chat${token} -d "message=What can you do?"`],
+    ["OpenAI", `${url}/v1 is the base URL for any OpenAI client`],
+    ["Routes", `${url}/openapi.json`],
+  ] as const;
+  const lines = rows.map(([label, text]) => `  ${paint.dim(label.padEnd(8))} ${plain(text)}`);
+  printAside(["", `Moorage is serving at ${paint.bold(url)}`, "", ...lines, ""].join("\n"));
 }
 
 /** A second signal exits without waiting. */

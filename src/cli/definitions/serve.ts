@@ -18,6 +18,8 @@ export interface ServeFlags extends ConfigFlags, ModelFlags {
   customRules?: string;
   commandAliasConfig?: string;
   pluginConfig?: string;
+  /** How `npm start` names its demo, which serves only where no other config is found. */
+  fallbackConfig?: string;
 }
 
 const HIGHEST_PORT = 65_535;
@@ -56,6 +58,7 @@ export function defineServeCommands(program: Command, attach: Attach): void {
   // Python takes any prefix of a flag, and Dive's desktop app relies on this one.
   addAlias(serve, "--cors", "corsOrigin", origins);
   serve.addOption(new Option("--auto_generate_configs").hideHelp());
+  serve.addOption(new Option("--fallback-config <file>").hideHelp());
   attach(withModelFlags(serve), async () => (await import("../commands/serve.js")).serve);
 }
 

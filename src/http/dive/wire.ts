@@ -1,5 +1,5 @@
 // The envelopes that all of Dive's routes share.
-import type { JsonObject } from "../../core/json.js";
+import { type JsonObject, stringifyJson } from "../../core/json.js";
 import type { HttpError } from "../errors.js";
 import { EventStream } from "../event-stream.js";
 
@@ -15,11 +15,16 @@ export function failure({ message, problems }: HttpError): JsonObject {
   return { success: false, message, detail: fields.length > 0 ? fields : message };
 }
 
+/** A chat's event travels as JSON text inside JSON. */
+export function chatEvent(type: string, contentJson: string): string {
+  return JSON.stringify({ message: `{"type":"${type}","content":${contentJson}}` });
+}
+
 /** An event stream that ends in `[DONE]`. */
 export class DiveStream extends EventStream {
-  /** Chat events travel as JSON text inside JSON. Other streams `send` plain JSON. */
+  /** For the events of a chat. Other streams `send` plain JSON. */
   sendMessage(type: string, content: unknown): void {
-    this.send(JSON.stringify({ message: JSON.stringify({ type, content }) }));
+    this.send(chatEvent(type, stringifyJson(content)));
   }
 
   override end(): void {

@@ -1,5 +1,7 @@
 import { HttpError } from "../errors.js";
-import { type Api, route } from "../route.js";
+import { type Api, refuseIfStopping, route } from "../route.js";
+import { turnEvents } from "./events.js";
+import { questionRoutes } from "./questions.js";
 
 /** Moorage's own routes. They include the description of these and the others. */
 export function nativeApi(others: readonly Api[]): Api {
@@ -8,6 +10,8 @@ export function nativeApi(others: readonly Api[]): Api {
     routes: [
       health,
       readiness,
+      turnEvents,
+      ...questionRoutes,
       route({
         method: "GET",
         path: "/openapi.json",
@@ -34,9 +38,9 @@ const readiness = route({
   path: "/readyz",
   summary: "Whether the service can take turns",
   access: "anyone",
-  async handle({ service: { runtime, stopping } }) {
-    if (stopping.aborted) throw new HttpError(503, "The service is shutting down.");
-    await runtime.store.database.read("SELECT 1").catch(() => {
+  async handle({ service }) {
+    refuseIfStopping(service);
+    await service.runtime.store.database.read("SELECT 1").catch(() => {
       throw new HttpError(503, "The database does not answer.");
     });
     return { status: "ready" };

@@ -1,0 +1,35 @@
+import type { Message, ThreadMessage } from "../../../core/messages.js";
+
+/** What Dive knows of a message beyond its content. It is stored, under `meta.dive`. */
+export type Extras = {
+  /** The paths of attached files. */
+  files?: string[];
+  /** What the person typed, where the message also holds files or a skill. */
+  text?: string;
+  /** To Dive's clients, a message that is edited or sent again keeps its id. */
+  messageId?: string;
+  /** Estimates for the turn that this message began. */
+  promptTokens?: { rules: number; system: number };
+  /** Of an imported reply. */
+  usage?: ResourceUsage;
+};
+
+export function extrasOf(message: Message): Extras {
+  return message.meta?.dive ?? {};
+}
+
+export function messageIdOf(message: ThreadMessage): string {
+  return extrasOf(message).messageId ?? message.id;
+}
+
+export interface ResourceUsage {
+  model: string;
+  total_input_tokens: number;
+  total_output_tokens: number;
+  user_token: number;
+  custom_prompt_token: number;
+  system_prompt_token: number;
+  time_to_first_token: number;
+  tokens_per_second: number;
+  total_run_time: number;
+}

@@ -1,0 +1,34 @@
+// How routes reach threads and their questions, so that these are always the asker's own.
+import type { Answer, Question } from "../core/questions.js";
+import type { UserHost } from "../host.js";
+import { checkThreadId, type ThreadRef } from "../store/threads.js";
+import type { Service } from "./route.js";
+
+export function threadOf({ user }: UserHost, id: string): ThreadRef {
+  checkThreadId(id);
+  return { user, id };
+}
+
+export async function openQuestion(host: UserHost, id: string): Promise<Question | undefined> {
+  return (await host.runtime.store.questions.getOpen(host.user, id))?.question;
+}
+
+/** Whoever answers one question is taken to be there for the turn's next. */
+export async function answerQuestion(
+  { recentTurns }: Service,
+  host: UserHost,
+  { id, threadId }: Question,
+  answer: Answer,
+): Promise<void> {
+  const turn = await host.answer(id, answer, { attended: true });
+  recentTurns.keep(threadOf(host, threadId), turn);
+}
+
+export async function deleteThread(
+  { runtime, recentTurns }: Service,
+  thread: ThreadRef,
+): Promise<void> {
+  await runtime.runner.abort(thread);
+  await runtime.store.threads.delete(thread);
+  recentTurns.forget(thread);
+}
