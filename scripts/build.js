@@ -15,7 +15,12 @@ const { outdir } = parseArgs({ options: { outdir: { type: "string", default: "di
 rmSync(outdir, { recursive: true, force: true });
 
 const { metafile } = await build({
-  entryPoints: { cli: "src/cli/main.ts", index: "src/index.ts", testing: "src/testing.ts" },
+  entryPoints: {
+    cli: "src/cli/main.ts",
+    index: "src/index.ts",
+    testing: "src/testing.ts",
+    "protoc-gen-moorage": "src/protoc-plugin/main.ts",
+  },
   outdir,
   chunkNames: "chunks/[name]-[hash]",
   bundle: true,
@@ -30,7 +35,7 @@ const { metafile } = await build({
   legalComments: "none",
   metafile: true,
 });
-chmodSync(`${outdir}/cli.js`, 0o755);
+for (const program of ["cli", "protoc-gen-moorage"]) chmodSync(`${outdir}/${program}.js`, 0o755);
 writeFileSync(`${outdir}/THIRD-PARTY-LICENSES.txt`, licenceNotices(Object.keys(metafile.inputs)));
 
 const tsc = ["node_modules/typescript/bin/tsc", "--noCheck", "--outDir", `${outdir}/types`];

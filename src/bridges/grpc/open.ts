@@ -1,12 +1,54 @@
 import type { GrpcSettings } from "../../config/sections/grpc.js";
 import type { CommonServerSettings, Limits } from "../../config/settings.js";
-import { MoorageError } from "../../core/errors.js";
-import type { Source, SourceContext } from "../../core/source.js";
+import type { Listings, Source, SourceContext, Tool } from "../../core/source.js";
+import { NeverRan } from "../../core/source-errors.js";
+import { callMethod } from "./call.js";
+import { fullNameOf } from "./descriptors/comments.js";
+import { findMethods, type Methods, type Rpc } from "./methods.js";
+import { clashIn, toolNameOf, toolOf } from "./tools.js";
 
 export async function openGrpcSource(
   settings: CommonServerSettings & GrpcSettings,
-  _limits: Limits,
-  _context: SourceContext,
+  limits: Limits,
+  context: SourceContext,
 ): Promise<Source> {
-  throw new MoorageError("config", `Entries of the kind ${settings.kind} are not supported yet.`);
+  const methods = await findMethods(settings, limits, context);
+  const offered = offer(methods, settings, context);
+  const tools = [...offered.values()].map(({ tool }) => tool);
+  if (tools.length === 0) context.warn("It has no unary or server-streaming method to offer.");
+  const listings: Listings = { tools, prompts: [], resources: [], resourceTemplates: [] };
+  return {
+    info: { transport: "grpc" },
+    list: async (kind) => listings[kind],
+    async callTool({ name }, args, callContext) {
+      const rpc = offered.get(name);
+      if (!rpc) throw new NeverRan(`The server no longer has the method ${name}.`);
+      return callMethod(rpc, args, callContext, { settings, limits, types: methods.types });
+    },
+    close: async () => methods.close(),
+  };
+}
+
+/** The methods that can be tools, by the names of those. */
+function offer(
+  { rpcs, comments }: Methods,
+  settings: CommonServerSettings & GrpcSettings,
+  { log, warn }: SourceContext,
+): Map<string, Rpc & { tool: Tool }> {
+  const offered = new Map<string, Rpc & { tool: Tool }>();
+  for (const rpc of rpcs) {
+    const { method } = rpc;
+    const clash = clashIn(method, settings);
+    if (method.proto.clientStreaming) {
+      log(`${fullNameOf(method)} is left out: it takes a stream of requests.`);
+    } else if (clash) {
+      const fix = 'Rename it in "extraProperties".';
+      warn(`${fullNameOf(method)} is left out: its request has a "${clash}" too. ${fix}`);
+    } else {
+      const isTaken = offered.has(toolNameOf(method, settings.name));
+      const name = toolNameOf(method, settings.name, isTaken);
+      offered.set(name, { ...rpc, tool: toolOf(method, name, comments, settings) });
+    }
+  }
+  return offered;
 }

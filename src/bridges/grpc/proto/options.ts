@@ -1,0 +1,58 @@
+// An option's value is in protobuf's text format already, so protobuf-es is left to read it.
+import {
+  create,
+  createRegistry,
+  type DescMessage,
+  type MessageShape,
+  mergeFromBinary,
+  toBinary,
+} from "@bufbuild/protobuf";
+import { fromText } from "@bufbuild/protobuf/txtpb";
+import { messageOf } from "../../../core/errors.js";
+import { RULE_EXTENSIONS } from "../descriptors/rules.js";
+import type { Tokens } from "./tokens.js";
+
+const registry = createRegistry(...RULE_EXTENSIONS);
+
+export interface Option {
+  /** The parts of its name. An extension's is in square brackets. */
+  path: string[];
+  value: string;
+}
+
+/** Reads `name = value`, and stops before what ends it. */
+export function readOption(tokens: Tokens): Option {
+  const path: string[] = [];
+  do {
+    const isExtension = tokens.accept("(");
+    const name = tokens.dottedName().replace(/^\./, "");
+    if (isExtension) tokens.expect(")");
+    path.push(...(isExtension ? [`[${name}]`] : name.split(".")));
+    tokens.accept(".");
+  } while (tokens.peek().text !== "=" && /^[(.]/.test(tokens.peek().text));
+  tokens.expect("=");
+  const words = tokens.until(";", ",", "]").filter((word) => word !== "+");
+  return { path, value: words.map((word) => (word === "-" ? word : `${word} `)).join("") };
+}
+
+/** Custom options that say nothing to Moorage are passed over, so their files need not be at hand. */
+export function applyOption<Schema extends DescMessage>(
+  schema: Schema,
+  owner: { options?: MessageShape<Schema> },
+  { path, value }: Option,
+  warn: (problem: string) => void,
+): void {
+  const isKnown = (part: string, at: number): boolean =>
+    part.startsWith("[")
+      ? registry.getExtension(part.slice(1, -1)) !== undefined
+      : at > 0 || schema.fields.some((field) => field.name === part);
+  if (!path.every(isKnown)) return;
+  const text = `${path.join(": { ")}: ${value}${" }".repeat(path.length - 1)}`;
+  try {
+    // In binary, a second value for one extension adds to the first rather than replacing it.
+    const bytes = toBinary(schema, fromText(schema, text, { registry }));
+    owner.options = mergeFromBinary(schema, owner.options ?? create(schema), bytes);
+  } catch (error) {
+    warn(`the option ${path.join(".")} is ignored: ${messageOf(error)}`);
+  }
+}
