@@ -98,7 +98,7 @@ function resolveProvider(name: string, entry: Field, context: ReadContext): Prov
   }
 }
 
-function providerType(name: string): ProviderType {
+export function providerType(name: string): ProviderType {
   if (name === "gemini") return "google";
   return PROVIDER_TYPES.find((type) => type === name) ?? "openai-compatible";
 }

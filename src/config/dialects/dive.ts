@@ -69,21 +69,41 @@ function activeModel(root: Field, context: ReadContext): Field | undefined {
 }
 
 function modelSettings(entry: Field, context: ReadContext): JsonObject {
+  const { name, model, provider, options } = nativeModel(entry, context);
+  warnOfSkippedTls(setting(entry, "skipTlsVerify"), context);
+  return {
+    model: model.with(`${name}/${model.written}`),
+    providers: { [name]: provider },
+    models: { [`${name}/${text.read(model, context)}`]: options },
+  };
+}
+
+export interface NativeModel {
+  /** The provider's type, or else Dive's name for it. */
+  name: string;
+  type: ProviderType;
+  model: Field;
+  provider: Field;
+  options: Field;
+}
+
+/** One entry of `configs`, in native terms. */
+export function nativeModel(entry: Field, context: ReadContext): NativeModel {
   const diveName = readOptional(text, entry.find("modelProvider"), context) ?? "openai";
   const vendor = plainSpelling(diveName).replace(/[/:]/g, "");
   const type = PROVIDER_TYPES.get(vendor);
   const model = firstSet(entry.find("azureDeployment"), entry.get("model"));
   if (!model.isSet) throw entry.error('needs a "model".');
-  const name = type ?? vendor;
-  warnOfSkippedTls(setting(entry, "skipTlsVerify"), context);
   return {
-    model: model.with(`${name}/${model.written}`),
-    providers: { [name]: entry.with(provider(entry, DEFAULT_URLS.get(vendor))) },
-    models: { [`${name}/${text.read(model, context)}`]: modelOptions(entry) },
+    name: type ?? vendor,
+    type: type ?? "openai-compatible",
+    model,
+    provider: entry.with(providerEntry(entry, DEFAULT_URLS.get(vendor))),
+    options: entry.with(modelOptions(entry)),
   };
 }
 
-function provider(entry: Field, defaultUrl: string | undefined): JsonObject {
+function providerEntry(entry: Field, defaultUrl: string | undefined): JsonObject {
   const credentials = entry.get("credentials");
   return {
     baseUrl: firstSet(
@@ -107,7 +127,7 @@ function modelOptions(entry: Field): JsonObject {
     temperature: sampling(entry, "temperature"),
     topP: sampling(entry, "topP"),
     maxTokens: entry.find("maxTokens"),
-    toolsInPrompt: entry.find("toolsInPrompt"),
+    toolsInPrompt: entry.find("toolsInPrompt").value === true || undefined,
     stream: disableStreaming === true || disableStreaming === "tool_calling" ? false : undefined,
   };
 }

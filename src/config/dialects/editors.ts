@@ -12,12 +12,13 @@ export const editors: Dialect = {
     ),
   }),
   serverKeys: [
-    ...["serverUrl", "disabledTools", "sandboxEnabled"],
+    ...["serverUrl", "disabledTools", "sandboxEnabled", "auth"],
     ...["dev", "gallery", "version", "autoApprove", "alwaysAllow", "timeout"],
   ],
   translateServer: (entry) => ({
     url: entry.get("serverUrl"),
     excludedTools: entry.get("disabledTools"),
+    oauth: entry.get("auth").keys.length > 0 ? entry.get("auth") : undefined,
     // VS Code's own rules are not read, so the server gets the strictest sandbox rather than none.
     sandbox: entry.get("sandboxEnabled").value === true ? {} : undefined,
   }),

@@ -50,6 +50,16 @@ export function merged(layers: readonly JsonObject[]): JsonObject {
   return Object.fromEntries(entries);
 }
 
+/** Without what stands for a setting that is not made, in mappings at any depth. */
+export function withoutUnset(mapping: JsonObject): JsonObject {
+  const entries = Object.entries(mapping).filter(
+    ([, value]) => value !== undefined && value !== null,
+  );
+  return Object.fromEntries(
+    entries.map(([key, value]) => [key, isObject(value) ? withoutUnset(value) : value]),
+  );
+}
+
 export function keysOf(...mappings: JsonObject[]): string[] {
   return [...new Set(mappings.flatMap(Object.keys))];
 }

@@ -9,7 +9,10 @@ import {
   type Place,
   parseConfigFile,
 } from "../config-file.js";
+import { isBareServerList } from "../dialects/index.js";
 import type { Discovery } from "../discover.js";
+import type { KeyPath } from "../document.js";
+import { Field } from "../field.js";
 import { settingsOf } from "../load.js";
 import { contextOf, type LoadOptions } from "../load-options.js";
 import { replaceFile } from "../replace-file.js";
@@ -48,6 +51,22 @@ export class Draft {
     return this.sheets.filter(holdsSettings);
   }
 
+  /** The topmost file that makes a setting, however it spells the key. */
+  holderOf(key: string): Sheet | undefined {
+    return this.settingsSheets.findLast((sheet) => fieldOf(sheet.value).find(key).isSet);
+  }
+
+  get(key: string): unknown {
+    return fieldOf(this.holderOf(key)?.value).find(key).value;
+  }
+
+  /** Sets a top-level key in the file that holds it. Undefined removes it from every file. */
+  set(key: string, value: unknown, role: FileRole): void {
+    const sheets =
+      value === undefined ? this.settingsSheets : [this.holderOf(key) ?? this.sheetFor(role)];
+    for (const sheet of sheets) sheet.value[fieldOf(sheet.value).spellingOf(key)] = value;
+  }
+
   /** Where a setting goes that no file holds yet: in Dive's file for it, or in the main file. */
   sheetFor(role: FileRole): Sheet {
     const withRole = (wanted: FileRole): Sheet | undefined =>
@@ -60,6 +79,8 @@ export class Draft {
       this.#add("settings");
     if (!sheet)
       throw new MoorageError("config", "There is no config file. Name one with --config.");
+    // Beside any other key, bare entries would no longer be read as servers.
+    if (isBareServerList(fieldOf(sheet.value))) sheet.value = { mcpServers: sheet.value };
     return sheet;
   }
 
@@ -92,6 +113,11 @@ export class Draft {
     if (sheet) this.sheets.unshift(sheet);
     return sheet;
   }
+}
+
+/** For looking at a value as written. */
+export function fieldOf(value: unknown, path?: KeyPath): Field {
+  return new Field(value, { baseDir: ".", verbatim: true }, path);
 }
 
 /** The file's new text, with the line endings and the byte order mark that it has on disk. */

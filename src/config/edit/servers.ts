@@ -4,13 +4,12 @@ import { MoorageError } from "../../core/errors.js";
 import { isObject, type JsonObject } from "../../core/json.js";
 import { type Place, parseConfigFile, readConfigFile } from "../config-file.js";
 import { isBareServerList } from "../dialects/index.js";
-import { Field } from "../field.js";
 import { contextOf, type LoadOptions } from "../load-options.js";
 import { DIVE_FILES } from "../named-files.js";
 import { resolveServer } from "../resolve-server.js";
 import { plainSpelling } from "../spelling.js";
 import { memberOf, merged, spread } from "./change.js";
-import { Draft, type Sheet } from "./draft.js";
+import { Draft, fieldOf, type Sheet } from "./draft.js";
 
 const LIST_KEYS = ["mcpservers", "servers", "toolsservers", "mcp.servers"];
 
@@ -27,9 +26,12 @@ export function replaceServers(draft: Draft, entries: JsonObject): void {
     const wasBroken = Object.hasOwn(earlier, name) && problemOf(name, earlier[name], draft.options);
     if (problem && !wasBroken) throw new MoorageError("usage", problem);
   }
+  const bareSheets = draft.settingsSheets.filter(isBare);
   const lists = draft.settingsSheets.flatMap(listsIn);
   if (lists.length > 0) spread(entries, lists);
-  else draft.sheetFor("servers").value.mcpServers = entries;
+  else draft.set("mcpServers", entries, "servers");
+  // An entry with neither "command" nor "url" does not show what it is.
+  for (const sheet of bareSheets) if (!isBare(sheet)) sheet.value = { mcpServers: sheet.value };
 }
 
 /** Adds an entry to the config that `files`, as in `Settings`, make up. It never replaces one. */
@@ -70,18 +72,23 @@ function placeOf(path: string, count: number): Place {
 }
 
 /** The mappings of names to entries that a file holds, in whichever dialect. */
-function listsIn({ value }: Sheet): JsonObject[] {
-  if (isBareServerList(new Field(value, { baseDir: "." }))) return [value];
+function listsIn(sheet: Sheet): JsonObject[] {
+  const { value } = sheet;
+  if (isBare(sheet)) return [value];
   const keys = Object.keys(value).filter((key) => LIST_KEYS.includes(plainSpelling(key)));
   return [memberOf(value.mcp, "servers"), ...keys.map((key) => value[key])].filter(isObject);
+}
+
+function isBare({ value }: Sheet): boolean {
+  return isBareServerList(fieldOf(value));
 }
 
 /** An entry with a placeholder is not judged, since its variable may be set by the next start. */
 function problemOf(name: string, entry: unknown, options: LoadOptions): string | undefined {
   if (entry === null || JSON.stringify(entry).includes("${")) return undefined;
   const context = { ...contextOf(options), shared: {} };
-  const field = new Field(entry, { baseDir: context.cwd }, ["mcpServers", name]);
-  // An env file's path counts from a file that is not known here.
-  const server = resolveServer(name, field.without(["envFile"]), context);
+  // The env file would be looked for in the wrong folder.
+  const field = fieldOf(entry, ["mcpServers", name]).without(["envFile"]);
+  const server = resolveServer(name, field, context);
   return server.kind === "invalid" ? server.problem : undefined;
 }

@@ -67,8 +67,8 @@ function printMember(text: string, offset: number, key: string, value: unknown):
 function block(value: JsonObject, text: string): string {
   const options = { ...PRINTING, indent: indentStep(text).length };
   const printed = yaml.stringify(value, options);
-  // Text that ends in blank lines would take in those that follow it in the file.
-  if (!/[|>]\d?\+/.test(printed)) return printed.replace(/\n$/, "");
+  // A block of text with an indicator depends on the lines around it, so such text is quoted.
+  if (!/[|>][\d+]/.test(printed)) return printed.replace(/\n$/, "");
   return yaml.stringify(value, { ...options, blockQuote: false }).trimEnd();
 }
 
