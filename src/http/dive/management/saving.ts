@@ -1,0 +1,28 @@
+import type { Draft } from "../../../config/edit/draft.js";
+import { MoorageError } from "../../../core/errors.js";
+import type { JsonObject } from "../../../core/json.js";
+import { HttpError } from "../../errors.js";
+import type { Service } from "../../route.js";
+import { success } from "../wire.js";
+
+/** `message` says why the files on disk are not the config in force, if they are not. */
+export async function showConfig(
+  { config }: Service,
+  show: (draft: Draft) => JsonObject,
+): Promise<JsonObject> {
+  const fields = show(await config.read());
+  return success({ message: config.problem ?? null, ...fields });
+}
+
+/** A faulty entry is 422, and a change that the files as they are cannot take is 409. */
+export async function saveConfig(
+  { config }: Service,
+  change: (draft: Draft) => void,
+): Promise<void> {
+  try {
+    await config.edit(change);
+  } catch (error) {
+    if (!(error instanceof MoorageError)) throw error;
+    throw new HttpError(error.code === "usage" ? 422 : 409, error.message);
+  }
+}
