@@ -3,6 +3,7 @@
 // fall silent at it, and silence is also all that is heard from a server that is still starting.
 import type { DiscoverResult } from "@modelcontextprotocol/client";
 import type { Notes } from "../core/source.js";
+import { SignInRequired } from "../core/source-errors.js";
 import { abortable } from "../core/waiting.js";
 import { discover, initialize } from "./handshake.js";
 import { type Link, Refusal } from "./links/link.js";
@@ -160,5 +161,6 @@ class Negotiation {
 }
 
 function mayBeTheWrongOpening(link: Link, error: unknown): boolean {
+  if (error instanceof SignInRequired) return false;
   return link.failure !== undefined || error instanceof Refusal;
 }

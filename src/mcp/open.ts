@@ -20,7 +20,7 @@ const DOWNLOADER = /(?:^|[\s/\\])(?:npx|pnpx|bunx|dlx|uvx?|pipx|docker|podman)(?
 interface Opening {
   context: SourceContext;
   linkContext: LinkContext;
-  options: Pick<SourceContext, "notes" | "signal"> & { startTimeoutMs: number };
+  options: Pick<SourceContext, "notes" | "signal" | "vault"> & { startTimeoutMs: number };
 }
 
 /** Rejects with the signal's reason once `context.signal` aborts, and leaves nothing running. */
@@ -29,7 +29,7 @@ export async function openMcpSource(
   limits: Limits,
   context: SourceContext,
 ): Promise<Source> {
-  const { notes, signal } = context;
+  const { notes, signal, vault } = context;
   signal.throwIfAborted();
   const linkContext: LinkContext = {
     limits,
@@ -38,7 +38,7 @@ export async function openMcpSource(
       for (const kind of Object.keys(LISTS)) context.onListChanged(kind as ListKind);
     },
   };
-  const options = { notes, signal, startTimeoutMs: settings.startTimeoutMs };
+  const options = { notes, signal, vault, startTimeoutMs: settings.startTimeoutMs };
   const opening = { context, linkContext, options };
 
   const { process, remote, inProcess } = settings;

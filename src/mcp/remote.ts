@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { RemoteSettings } from "../config/settings.js";
+import type { Vault } from "../core/source.js";
 import { HttpLink } from "./links/http.js";
-import type { Link, LinkContext } from "./links/link.js";
-import { isDown } from "./links/listening.js";
+import type { Link, LinkContext, RemoteContext } from "./links/link.js";
+import { Network } from "./links/network.js";
 import { checkHeaders, NetworkError, StatusError } from "./links/remote-errors.js";
 import { SseLink } from "./links/sse.js";
 import { type Agreement, type NegotiationOptions, negotiate } from "./negotiate.js";
@@ -13,14 +14,15 @@ const POLL_MS = 50;
 const CONCLUSIVE_STATUSES = new Set([401, 403, 407, 429, 502, 503, 504]);
 const STARTING_STATUSES = new Set([502, 503, 504]);
 
-type Options = Omit<NegotiationOptions, "dial" | "startsSlowly">;
+type Options = Omit<NegotiationOptions, "dial" | "startsSlowly"> & { vault: Vault };
 
 export async function reachRemote(
   remote: RemoteSettings,
-  context: LinkContext,
+  linkContext: LinkContext,
   options: Options,
 ): Promise<Agreement> {
   checkHeaders(remote);
+  const context = await remoteContext(remote, linkContext, options.vault);
   const over = (transport: RemoteSettings["transport"]): Promise<Agreement> =>
     negotiate({
       ...options,
@@ -51,11 +53,13 @@ export async function reachSpawned(
   void child.ended.then((cause) => death.abort(cause));
   const signal = AbortSignal.any([options.signal, death.signal]);
   const url = new URL(remote.url);
+  const network = new Network(remote.proxy);
   context.log(`Waiting for ${url.origin} to answer.`);
   for (;;) {
     signal.throwIfAborted();
     try {
-      if (!(await isDown(url))) return await reachRemote(remote, context, { ...options, signal });
+      const isUp = !(await network.isDown(url));
+      if (isUp) return await reachRemote(remote, context, { ...options, signal });
     } catch (error) {
       if (!suggestsStarting(error)) throw error;
     }
@@ -63,7 +67,18 @@ export async function reachSpawned(
   }
 }
 
-async function dial(remote: RemoteSettings, context: LinkContext): Promise<Link> {
+async function remoteContext(
+  remote: RemoteSettings,
+  context: LinkContext,
+  vault: Vault,
+): Promise<RemoteContext> {
+  const network = new Network(remote.proxy);
+  if (!remote.oauth) return { ...context, network, authorize: (fetch) => fetch };
+  const { authorizing } = await import("./oauth/authorize.js");
+  return { ...context, network, authorize: authorizing(remote, vault) };
+}
+
+async function dial(remote: RemoteSettings, context: RemoteContext): Promise<Link> {
   if (remote.transport === "sse") return new SseLink(remote, context);
   if (remote.transport !== "websocket") return new HttpLink(remote, context);
   const { WebSocketLink } = await import("./links/websocket.js");

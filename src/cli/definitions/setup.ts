@@ -14,4 +14,16 @@ export function defineSetupCommands(program: Command, attach: Attach): void {
     .description("let the config in this folder start its commands")
     .option("--revoke", "take that back");
   attach(trust, async () => (await import("../commands/trust.js")).trust);
+
+  const login = program
+    .command("login")
+    .description("sign in to a server")
+    .argument("<server>", "its name in the config");
+  attach(login, async () => (await import("../commands/login.js")).login);
+
+  const logout = program
+    .command("logout")
+    .description("forget the sign-in to a server")
+    .argument("<server>", "its name in the config");
+  attach(logout, async () => (await import("../commands/login.js")).logout);
 }

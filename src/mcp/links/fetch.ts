@@ -1,75 +1,49 @@
 // The `fetch` under the SDK's HTTP transports. The global one would hold a response of any size,
 // and gives up on one that is silent for five minutes, which a long call or an idle stream is.
-import { request as httpRequest, type IncomingMessage } from "node:http";
+import type { IncomingMessage } from "node:http";
 import type { FetchLike } from "@modelcontextprotocol/client";
+import { MoorageError } from "../../core/errors.js";
 import { unmaskExactNumbers } from "../../core/json.js";
-import { VERSION } from "../../core/version.js";
 import { EventStreamScreen } from "../framing/event-stream.js";
 import { parseMessages } from "../framing/json-rpc.js";
 import { type MessageLimits, MessageReader } from "../framing/message-reader.js";
-import { NetworkError } from "./remote-errors.js";
-
-const STATUSES_WITHOUT_BODY = new Set([204, 205, 304]);
+import type { RemoteContext } from "./link.js";
+import { responseOf } from "./network.js";
+import { NetworkError, StatusError } from "./remote-errors.js";
 
 /** `onBroken` is awaited before the SDK learns that a connection has failed. */
 export function createFetch(
-  limits: MessageLimits,
+  { limits, network, authorize }: RemoteContext,
   onBroken: (error: NetworkError) => Promise<void>,
 ): FetchLike {
-  return async (address, init = {}) => {
+  return authorize(async (address, init = {}) => {
     const url = new URL(address);
     const fail = async (cause: unknown): Promise<never> => {
       init.signal?.throwIfAborted();
-      const error = new NetworkError(url, cause);
-      await onBroken(error);
+      const error = cause instanceof MoorageError ? cause : new NetworkError(url, cause);
+      if (error instanceof NetworkError) await onBroken(error);
       throw error;
     };
 
-    const response = await request(url, init).catch(fail);
-    const status = response.statusCode ?? 500;
-    const headers = headersOf(response);
-    if (status === 200 && /^text\/event-stream/i.test(headers.get("content-type") ?? "")) {
-      return new Response(screenEvents(response, limits, fail), { status, headers });
+    const body = init.body ? unmaskExactNumbers(String(init.body)) : undefined;
+    const response = await network
+      .send(url, { ...init, body }, () => !isToolCall(body))
+      .catch(fail);
+    const { statusCode: status, headers } = response;
+    if (status === 200 && /^text\/event-stream/i.test(headers["content-type"] ?? "")) {
+      return responseOf(response, screenEvents(response, init, limits, fail));
     }
     const text = await screenBody(response, limits).catch(fail);
-    return new Response(STATUSES_WITHOUT_BODY.has(status) ? null : text, { status, headers });
-  };
-}
-
-async function request(url: URL, init: RequestInit): Promise<IncomingMessage> {
-  const send = url.protocol === "https:" ? (await import("node:https")).request : httpRequest;
-  const { method, body, signal } = init;
-  const given = Object.fromEntries(new Headers(init.headers));
-  const headers = { "user-agent": `moorage/${VERSION}`, ...given };
-  signal?.throwIfAborted();
-  return new Promise((resolve, reject) => {
-    let isAnswered = false;
-    const outgoing = send(url, { method, headers }, (response) => {
-      isAnswered = true;
-      resolve(response);
-    });
-    const abort = (): void => void outgoing.destroy();
-    signal?.addEventListener("abort", abort);
-    outgoing.on("close", () => signal?.removeEventListener("abort", abort));
-    outgoing.on("error", (error) => {
-      // The server may have closed a kept connection just as it was taken up again.
-      if (!isAnswered && outgoing.reusedSocket && !isToolCall(body)) resolve(request(url, init));
-      else reject(error);
-    });
-    outgoing.end(body ? unmaskExactNumbers(String(body)) : undefined);
+    // A bare 503 is also what a proxy answers when the server dies in mid-call.
+    if (status === 503 && headers["retry-after"]) throw new StatusError(url, status, true);
+    return responseOf(response, text);
   });
 }
 
 /** The one request that may have an effect, and so is never sent twice on a guess. */
-function isToolCall(body: RequestInit["body"]): boolean {
-  const [message] = parseMessages(String(body)) ?? [];
+function isToolCall(body = ""): boolean {
+  const [message] = parseMessages(body) ?? [];
   return message !== undefined && "method" in message && message.method === "tools/call";
-}
-
-function headersOf(response: IncomingMessage): Headers {
-  const headers = new Headers();
-  for (const [name, value] of Object.entries(response.headers)) headers.set(name, String(value));
-  return headers;
 }
 
 async function screenBody(response: IncomingMessage, limits: MessageLimits): Promise<string> {
@@ -82,10 +56,14 @@ async function screenBody(response: IncomingMessage, limits: MessageLimits): Pro
 
 async function* screenEvents(
   response: IncomingMessage,
+  request: RequestInit,
   limits: MessageLimits,
   fail: (cause: unknown) => Promise<never>,
 ): AsyncGenerator<Uint8Array> {
-  const screen = new EventStreamScreen(limits);
+  const screen = new EventStreamScreen(limits, request.body);
+  // The SDK would forget where it was if a resumed stream ended before its first event.
+  const resumedAt = new Headers(request.headers).get("last-event-id");
+  if (resumedAt) yield Buffer.from(`id:${resumedAt}\ndata:\n\n`);
   try {
     for await (const chunk of response) {
       const text = screen.rewrite(chunk);

@@ -12,13 +12,20 @@ import { maskExactNumbers } from "../../core/json.js";
 import { answeredId, failedAnswer, parseMessages } from "../framing/json-rpc.js";
 import { within } from "../within.js";
 import { createFetch } from "./fetch.js";
-import { Link, type LinkContext } from "./link.js";
-import { isDown } from "./listening.js";
+import { Link, type RemoteContext } from "./link.js";
+import type { Network } from "./network.js";
 import { type NetworkError, StatusError } from "./remote-errors.js";
 
 const GOODBYE_WAIT_MS = 1000;
 /** A dying process may close its connections a moment before its port. */
 const DYING_MS = 25;
+/** For a stream that is resumed from its last event. A server's own `retry` replaces the delays. */
+const RESUMPTION = {
+  initialReconnectionDelay: 1000,
+  reconnectionDelayGrowFactor: 1.5,
+  maxReconnectionDelay: 4000,
+  maxRetries: 4,
+};
 const NO_ANSWER =
   "The server ended its response without an answer. The request may have run, " +
   "so it was not sent again.";
@@ -28,18 +35,21 @@ export class HttpLink extends Link {
   readonly kind = "http";
   readonly hasPerRequestStream = true;
   readonly #url: URL;
+  readonly #network: Network;
   readonly #transport: StreamableHTTPClientTransport;
   /** The requests that await an answer, each with the means to drop its response. */
   readonly #open = new Map<unknown, AbortController>();
   /** The latest renewal of the session, which may still be under way. */
   #renewal: Promise<void> = Promise.resolve();
 
-  constructor({ url, headers }: RemoteSettings, context: LinkContext) {
+  constructor({ url, headers }: RemoteSettings, context: RemoteContext) {
     super(context);
     this.#url = new URL(url);
+    this.#network = context.network;
     this.#transport = new StreamableHTTPClientTransport(this.#url, {
       requestInit: { headers },
-      fetch: createFetch(context.limits, (error) => this.#onBroken(error)),
+      fetch: createFetch(context, (error) => this.#onBroken(error)),
+      reconnectionOptions: RESUMPTION,
     });
     this.#transport.onmessage = (message) => {
       this.#open.delete(answeredId(message));
@@ -98,7 +108,7 @@ export class HttpLink extends Link {
   }
 
   async #post(request: JSONRPCRequest, options: TransportSendOptions = {}): Promise<void> {
-    if (this.failure) throw this.failure;
+    this.checkOpen();
     const { id } = request;
     const response = new AbortController();
     this.#open.set(id, response);
@@ -122,6 +132,7 @@ export class HttpLink extends Link {
       this.setProtocolVersion(String(protocolVersion));
       await this.write({ jsonrpc: "2.0", method: "notifications/initialized" });
       this.context.onRenewed();
+      this.onrenewed?.();
     } catch (cause) {
       const message = `The server ended the session and gave no new one. ${messageOf(cause)}`;
       this.lose(new MoorageError("server", message, { cause }));
@@ -130,8 +141,9 @@ export class HttpLink extends Link {
 
   /** One broken connection fails one request, unless the whole server has gone. */
   async #onBroken(error: NetworkError): Promise<void> {
+    if (error.neverRan) return this.lose(error);
     await sleep(DYING_MS);
-    if (await isDown(this.#url)) this.lose(error);
+    if (await this.#network.isDown(this.#url)) this.lose(error);
   }
 
   #explain(error: unknown): MoorageError {

@@ -1,15 +1,30 @@
-import type { JSONRPCMessage, Transport, TransportSendOptions } from "@modelcontextprotocol/client";
+import { setImmediate as nextTick } from "node:timers/promises";
+import type {
+  JSONRPCMessage,
+  Middleware,
+  Transport,
+  TransportSendOptions,
+} from "@modelcontextprotocol/client";
 import { MoorageError } from "../../core/errors.js";
 import type { JsonObject } from "../../core/json.js";
+import { NeverRan } from "../../core/source-errors.js";
 import { answeredId } from "../framing/json-rpc.js";
 import { shorten } from "../framing/lines.js";
 import type { MessageLimits, Reading } from "../framing/message-reader.js";
+import type { Network } from "./network.js";
+import { RemoteError } from "./remote-errors.js";
 
 export interface LinkContext {
   limits: MessageLimits;
   log(line: string): void;
   /** The server has begun a new session, in which anything may have changed. */
   onRenewed(): void;
+}
+
+export interface RemoteContext extends LinkContext {
+  network: Network;
+  /** Adds the user's token to the requests of a `fetch`. */
+  authorize: Middleware;
 }
 
 /** The server answered a link's own request with an error. */
@@ -28,6 +43,8 @@ export abstract class Link implements Transport {
   abstract readonly kind: string;
   onmessage?: Transport["onmessage"];
   onclose?: () => void;
+  /** The server has begun a new session. */
+  onrenewed?: () => void;
   /** Why the link ended, if it did so by itself. */
   failure: MoorageError | undefined;
   /** The `initialize` exchange, once it has taken place. */
@@ -48,8 +65,9 @@ export abstract class Link implements Transport {
 
   async start(): Promise<void> {}
 
+  /** Rejects with `NeverRan` only if the server has certainly not acted on the message. */
   async send(message: JSONRPCMessage, options?: TransportSendOptions): Promise<void> {
-    if (this.#closing) throw this.#endError();
+    this.checkOpen();
     if (this.handshake && "id" in message && "method" in message) {
       // The SDK cannot be told of a handshake that is done, so it is given the same answer.
       const { result } = this.handshake;
@@ -57,7 +75,10 @@ export abstract class Link implements Transport {
         return this.receive({ jsonrpc: "2.0", id: message.id, result });
       }
     }
-    await this.write(message, options);
+    await this.write(message, options).catch((cause) => {
+      const neverRan = cause instanceof RemoteError && cause.neverRan;
+      throw neverRan ? new NeverRan(cause.message, { cause }) : cause;
+    });
   }
 
   /** Makes a request of which the SDK knows nothing. */
@@ -67,13 +88,17 @@ export abstract class Link implements Transport {
     return new Promise<JsonObject>((resolve, reject) => {
       if (this.#closing) throw this.#endError();
       this.#waiters.set(id, { resolve, reject });
-      this.write({ jsonrpc: "2.0", id, method, params }).catch(reject);
+      this.write({ jsonrpc: "2.0", id, method, params }).catch((error) => {
+        reject(this.failure ?? error);
+      });
     }).finally(() => this.#waiters.delete(id));
   }
 
   close(): Promise<void> {
     this.#closing ??= Promise.resolve().then(async () => {
       await this.release();
+      // A request whose refusal ended the link hears that it never ran, and not just of the end.
+      await nextTick();
       for (const waiter of this.#waiters.values()) waiter.reject(this.#endError());
       this.onclose?.();
     });
@@ -85,6 +110,13 @@ export abstract class Link implements Transport {
     if (this.#closing) return;
     this.failure = cause;
     void this.close();
+  }
+
+  /** To call before a message is written. */
+  protected checkOpen(): void {
+    if (!this.#closing) return;
+    const cause = this.#endError();
+    throw cause instanceof NeverRan ? cause : new NeverRan(cause.message, { cause });
   }
 
   protected receive(message: JSONRPCMessage): void {

@@ -11,26 +11,42 @@ const NETWORK_ADVICE: Record<string, string> = {
   ECONNRESET: "it broke off the connection. See the server's own log.",
   EPROTO: 'it does not speak TLS. Check the scheme of "url".',
 };
+const PROXY_ADVICE = 'the way through the proxy failed. Check "proxy" or HTTPS_PROXY, and "url".';
+
+const UNTRUSTED = /CERT|SIGNATURE/;
+/** These turn a request away before anything looks at its message. */
+const TURNED_AWAY = new Set([401, 404, 405, 407, 408, 413, 429]);
+
+export class RemoteError extends MoorageError {
+  /** Whether the request that met it certainly had no effect. It says nothing of other requests. */
+  readonly neverRan: boolean;
+
+  constructor(message: string, neverRan: boolean) {
+    super("server", message);
+    this.neverRan = neverRan;
+  }
+}
 
 /** No answer was had. */
-export class NetworkError extends MoorageError {
+export class NetworkError extends RemoteError {
   /** The connection was refused or dropped, as opposed to a fault of names or certificates. */
   readonly wasCutOff: boolean;
 
-  constructor(url: URL, cause: unknown) {
+  constructor(url: URL, cause: unknown, { isProxied = false, hadSocket = true } = {}) {
     const { code = "no answer" } = cause as NodeJS.ErrnoException;
-    super("server", `Cannot reach ${url.origin} (${code}): ${networkAdvice(code)}`);
+    const advice = isProxied && !UNTRUSTED.test(code) ? PROXY_ADVICE : networkAdvice(code);
+    super(`Cannot reach ${url.origin} (${code}): ${advice}`, !hadSocket || failedToConnect(cause));
     this.wasCutOff = ["ECONNREFUSED", "ECONNRESET", "EPIPE"].includes(code);
   }
 }
 
 /** The answer was not one of MCP's. */
-export class StatusError extends MoorageError {
+export class StatusError extends RemoteError {
   readonly status: number;
 
-  constructor(url: URL, status: number) {
+  constructor(url: URL, status: number, neverRan = TURNED_AWAY.has(status)) {
     const name = `HTTP ${status} ${STATUS_CODES[status] ?? ""}`.trim();
-    super("server", `${url.origin} answered ${name}. ${statusAdvice(status)}`);
+    super(`${url.origin} answered ${name}. ${statusAdvice(status)}`, neverRan);
     this.status = status;
   }
 }
@@ -51,8 +67,15 @@ export function checkHeaders({ headers }: RemoteSettings): void {
   }
 }
 
+function failedToConnect(cause: unknown): boolean {
+  // A name with several addresses fails with an error for each.
+  if (cause instanceof AggregateError) return cause.errors.every(failedToConnect);
+  const { syscall, code = "" } = cause as NodeJS.ErrnoException;
+  return syscall === "connect" || syscall === "getaddrinfo" || UNTRUSTED.test(code);
+}
+
 function networkAdvice(code: string): string {
-  if (/CERT|SIGNATURE/.test(code)) {
+  if (UNTRUSTED.test(code)) {
     return "its certificate is not trusted. Name your own authority in NODE_EXTRA_CA_CERTS.";
   }
   return NETWORK_ADVICE[code] ?? 'check "url" and the network.';
@@ -61,6 +84,7 @@ function networkAdvice(code: string): string {
 function statusAdvice(status: number): string {
   if (status === 401) return 'Give it valid credentials in "headers", such as Authorization.';
   if (status === 403) return 'Check that the credentials in "headers" are allowed to use it.';
+  if (status === 407) return "Give the proxy a valid user and password in its address.";
   if (status === 413) return "The request was too large for it.";
   if (status === 429 || status >= 500) return "Try again later, or see the server's own log.";
   if (status >= 400) return 'Check the path in "url", and the transport.';

@@ -1,6 +1,7 @@
 import type { JSONRPCMessage } from "@modelcontextprotocol/client";
 import { MoorageError } from "../../core/errors.js";
 import { stringifyJson } from "../../core/json.js";
+import { NeverRan } from "../../core/source-errors.js";
 import { readLines } from "../framing/lines.js";
 import { MessageReader } from "../framing/message-reader.js";
 import type { Child } from "../process/child.js";
@@ -28,6 +29,7 @@ export class StdioLink extends Link {
   }
 
   protected async write(message: JSONRPCMessage): Promise<void> {
+    if (!this.#child.stdin.writable) throw new NeverRan("The server no longer reads its input.");
     this.#child.stdin.write(`${escapeLineSeparators(stringifyJson(message))}\n`);
   }
 

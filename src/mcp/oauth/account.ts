@@ -1,0 +1,78 @@
+import type { IncomingMessage } from "node:http";
+import type { FetchLike } from "@modelcontextprotocol/client";
+import type { OAuthConfig } from "../../config/sections/oauth.js";
+import type { RemoteSettings } from "../../config/settings.js";
+import { MoorageError } from "../../core/errors.js";
+import { isLoopback } from "../../core/proxy.js";
+import type { Vault } from "../../core/source.js";
+import { httpAddressOf, Network, responseOf } from "../links/network.js";
+import { NetworkError, StatusError } from "../links/remote-errors.js";
+import { Keyring, type Tokens } from "./keyring.js";
+
+const ANSWER_WAIT_MS = 30_000;
+const LARGEST_ANSWER_BYTES = 1024 * 1024;
+
+/** One user at one server: what every step of OAuth works with. */
+export class Account {
+  readonly url: URL;
+  readonly config: OAuthConfig;
+  readonly keyring: Keyring;
+  readonly #headers: Record<string, string>;
+  readonly #network: Network;
+
+  constructor({ url, oauth = {}, headers, proxy }: RemoteSettings, vault: Vault) {
+    this.url = httpAddressOf(url);
+    this.config = oauth;
+    this.keyring = new Keyring(vault, url);
+    this.#headers = headers;
+    this.#network = new Network(proxy);
+  }
+
+  /** Those of a client that the config no longer names do not count. */
+  async tokens(): Promise<Tokens | undefined> {
+    const tokens = await this.keyring.get("tokens");
+    const { clientId } = this.config;
+    return !clientId || clientId === tokens?.client.client_id ? tokens : undefined;
+  }
+
+  /** For an address that the server or its issuer named. */
+  checkAddress(url: URL): void {
+    const isNear = isLoopback(url) || url.origin === this.url.origin;
+    if (url.protocol === "https:" || (url.protocol === "http:" && isNear)) return;
+    const named = url.protocol === "http:" ? url.origin : `a "${url.protocol}" address`;
+    throw new MoorageError("server", `It names ${named} for signing in, and only HTTPS is safe.`);
+  }
+
+  /** For OAuth's own requests. No caller can abort one, since its answer may be the only copy. */
+  readonly fetch: FetchLike = async (address, init = {}) => {
+    const url = new URL(address);
+    this.checkAddress(url);
+    const headers = new Headers(url.origin === this.url.origin ? this.#headers : {});
+    for (const [name, value] of new Headers(init.headers)) headers.set(name, value);
+    const signal = AbortSignal.timeout(ANSWER_WAIT_MS);
+    const isPost = init.method === "POST";
+    try {
+      const response = await this.#network.send(url, { ...init, headers, signal }, () => !isPost);
+      const answer = responseOf(response, await readText(response, url));
+      const isUnwell = answer.status === 429 || answer.status >= 500;
+      if (isPost && isUnwell) throw new StatusError(url, answer.status);
+      return answer;
+    } catch (error) {
+      if (error instanceof MoorageError) throw error;
+      throw new NetworkError(url, signal.aborted ? { code: "ETIMEDOUT" } : error);
+    }
+  };
+}
+
+async function readText(response: IncomingMessage, url: URL): Promise<string> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of response) {
+    size += chunk.length;
+    if (size > LARGEST_ANSWER_BYTES) {
+      throw new MoorageError("server", `${url.origin} sent more than 1 MiB, which is not OAuth.`);
+    }
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks).toString();
+}
