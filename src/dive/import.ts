@@ -4,6 +4,7 @@ import type { Runtime } from "../runtime.js";
 import { Imports } from "../store/import.js";
 import { type ChatCounts, importChats } from "./chats.js";
 import { type DiveDatabase, describeLocation, isPostgres } from "./database.js";
+import { importSignIns } from "./sign-ins.js";
 
 /** PostgreSQL's code for a database that does not exist. */
 const NO_SUCH_DATABASE = "3D000";
@@ -44,7 +45,7 @@ export async function importDive(runtime: Runtime, location: string): Promise<Im
       );
     }
     const counts = await importChats(dive, runtime, warn);
-    const signIns = 0;
+    const signIns = await importSignIns(dive, runtime, warn);
     await new Imports(runtime.store.database).mark(originOf(location));
     return { database, ...counts, signIns, warnings };
   } catch (error) {

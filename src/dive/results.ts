@@ -34,7 +34,7 @@ function hasTexts(value: unknown, ...keys: string[]): boolean {
 }
 
 /** Python writes null for each field that a server left out, and MCP allows no null there. */
-export function withoutNulls(object: JsonObject): JsonObject {
+function withoutNulls(object: JsonObject): JsonObject {
   const entries = Object.entries(object).filter(([, value]) => value !== null);
   return Object.fromEntries(
     entries.map(([key, value]) => [key, isObject(value) ? withoutNulls(value) : value]),

@@ -35,10 +35,13 @@ test("asks, and turns a page into text with whole links", async () => {
   expect(asked).toHaveLength(2);
 });
 
-test("copes with a page that is nested without end", async () => {
-  const { url } = await serving("text/html", `<p>Top</p>${"<div>".repeat(20_000)}deep`);
+test.each([
+  [5000, /^Top/],
+  [2_000_000, /too intricate/],
+])("copes with a page that is nested %i deep", async (depth, outcome) => {
+  const { url } = await serving("text/html", `<p>Top</p>${"<div>".repeat(depth)}deep`);
 
-  expect((await fetched({ url })).text).toMatch(/^Top/);
+  expect((await fetched({ url })).text).toMatch(outcome);
 });
 
 test("keeps a page that is laid out in tables small", async () => {

@@ -1,10 +1,16 @@
 import { expect, test } from "vitest";
 import { moorage } from "../support/cli.js";
 import { tempFolder } from "../support/folders.js";
-import { sqliteDatabase } from "./databases.js";
+import { usePostgres } from "../support/postgres.js";
+import { postgresDatabase, sqliteDatabase } from "./databases.js";
 
-test("imports a database, and nothing the second time", async () => {
-  const dive = await sqliteDatabase();
+const postgres = usePostgres();
+
+test.each([
+  ["SQLite", sqliteDatabase],
+  ["PostgreSQL", () => postgresDatabase(postgres)],
+])("imports from %s, and nothing the second time", async (_engine, createDatabase) => {
+  const dive = await createDatabase();
   await dive.addChat({ id: "a", title: "Greeting" });
   const cwd = tempFolder();
 

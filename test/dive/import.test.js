@@ -4,6 +4,7 @@ import { describe, expect, test } from "vitest";
 import { textOf } from "../../src/core/messages.js";
 import { importDive, importDiveOnce } from "../../src/dive/import.js";
 import { UserHost } from "../../src/host.js";
+import { Keyring } from "../../src/mcp/oauth/keyring.js";
 import { chat as chatDialect } from "../support/endpoints/chat.js";
 import { startEndpoint } from "../support/endpoints/endpoint.js";
 import { tempFolder } from "../support/folders.js";
@@ -117,6 +118,41 @@ describe.each([
       { role: "tool", callId: "c1" },
       { role: "assistant", usage: { inputTokens: 11 } },
     ]);
+  });
+
+  test("takes a sign-in for the server of its name, once", async () => {
+    const dive = await createDatabase();
+    const url = "http://127.0.0.1:0/mcp";
+    const signIn = {
+      access_token: "access",
+      refresh_token: "refresh",
+      client_info: { client_id: "c1", client_secret: null },
+    };
+    const rows = [
+      { user_id: "default", name: "notes", token_expiry_time: 1_800_000_000 },
+      { user_id: "ada", name: "notes", expire: "2027-01-01 00:00:00" },
+      { user_id: "default", name: "gone" },
+      { user_id: "default", name: "never finished", access_token: null },
+    ];
+    for (const [id, row] of rows.entries()) {
+      await dive.insert("oauth_credentials", { id, ...signIn, ...row });
+    }
+    const { host, summary } = await imported(dive, { mcpServers: { notes: { url } } });
+    const { hooks } = host.runtime.catalog.server("notes");
+    const [mine, hers] = [host.user, "ada"].map((user) => new Keyring(hooks.vaultOf(user), url));
+
+    expect(summary).toMatchObject({ signIns: 2, warnings: [expect.stringContaining('"gone"')] });
+    expect(await mine.get("tokens")).toMatchObject({
+      accessToken: "access",
+      refreshToken: "refresh",
+      client: { client_id: "c1" },
+      renewAt: 1_800_000_000_000,
+    });
+    expect((await hers.get("tokens")).renewAt).toBe(Date.UTC(2027, 0, 1));
+
+    await mine.clear();
+    await importDive(host.runtime, dive.location);
+    expect(await mine.get("tokens")).toBeUndefined();
   });
 
   test("a second import takes only new chats, and none that was deleted", async () => {

@@ -1,9 +1,7 @@
-import { createServer } from "node:http";
-import { connect as connectSocket } from "node:net";
-import { pipeline } from "node:stream";
+import { createServer, request } from "node:http";
 import { describe, expect, test } from "vitest";
 import { textOf } from "../../src/core/messages.js";
-import { proxyFor } from "../../src/models/adapters/proxy.js";
+import { proxyFor } from "../../src/core/proxy.js";
 import { connectionTo } from "../../src/models/connection.js";
 import { chatEndpoint } from "../support/endpoints/chat.js";
 import { listen, startEndpoint } from "../support/endpoints/endpoint.js";
@@ -161,16 +159,19 @@ describe("a proxy", () => {
   test("carries the request", async () => {
     const endpoint = await chatEndpoint();
     const asked = [];
-    const proxy = createServer().on("connect", (request, socket) => {
-      asked.push(request.url);
-      const onward = connectSocket(new URL(endpoint.url).port, "127.0.0.1");
-      socket.write("HTTP/1.1 200 OK\r\n\r\n");
-      pipeline(socket, onward, socket, () => {});
+    const proxy = createServer((incoming, response) => {
+      asked.push(incoming.url);
+      const { method, headers } = incoming;
+      const address = endpoint.origin + new URL(incoming.url).pathname;
+      const onward = request(address, { method, headers }, (answer) =>
+        answer.pipe(response.writeHead(answer.statusCode, answer.headers)),
+      );
+      incoming.pipe(onward);
     });
     const env = { http_proxy: await listen(proxy), OPENAI_BASE_URL: "http://model.test/v1" };
     const { ask } = asker(await openModels({ env }).get("openai/m"));
 
     expect(textOf(await ask())).toBe("ok");
-    expect(asked).toEqual(["model.test:80"]);
+    expect(asked).toEqual(["http://model.test/v1/chat/completions"]);
   });
 });

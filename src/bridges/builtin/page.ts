@@ -1,5 +1,8 @@
 // From the bytes of a web page to what a reader would see.
 import { TextDecoder } from "node:util";
+import type { HtmlToTextOptions } from "html-to-text";
+import { MoorageError } from "../../core/errors.js";
+import { withinTime } from "../../core/time-limit.js";
 import { asText } from "./content.js";
 
 /** Where HTML and XML must have named their encoding. */
@@ -8,6 +11,8 @@ const DECLARED_CHARSET = /<(?:meta\b[^>]*charset|\?xml\b[^>]*encoding)\s*=\s*["'
 const BYTE_ORDER_MARK = /^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)/;
 /** The converter recurses, so deeper elements are left out. */
 const MAX_DEPTH = 400;
+/** A page can be built to take minutes, during which nothing else would run. */
+const CONVERSION_MS = 3000;
 
 const UNSEEN = ["script", "style", "noscript", "template", "svg", "img"];
 const HEADINGS = ["h1", "h2", "h3", "h4", "h5", "h6"];
@@ -32,12 +37,21 @@ function decoderFor(charset: string | undefined): TextDecoder | undefined {
   }
 }
 
-/** Links keep their addresses, made whole so that they can be fetched. */
 export async function readableText(html: string, page: URL): Promise<string> {
   const { convert } = await import("html-to-text");
+  try {
+    return withinTime(() => convert(html, optionsFor(page)), CONVERSION_MS);
+  } catch (cause) {
+    const problem = 'The page is too intricate to turn into text. Fetch it with "format": "html".';
+    throw new MoorageError("limit", problem, { cause });
+  }
+}
+
+/** Links keep their addresses, made whole so that they can be fetched. */
+function optionsFor(page: URL): HtmlToTextOptions {
   const pathRewrite = (href: string): string =>
     URL.canParse(href, page.href) ? new URL(href, page).href : href;
-  return convert(html, {
+  return {
     wordwrap: false,
     limits: { maxDepth: MAX_DEPTH },
     selectors: [
@@ -48,5 +62,5 @@ export async function readableText(html: string, page: URL): Promise<string> {
       { selector: "tr", format: "block", options: { leadingLineBreaks: 1, trailingLineBreaks: 1 } },
       ...CELLS.map((selector) => ({ selector, format: "inlineSurround", options: CELL_END })),
     ],
-  });
+  };
 }

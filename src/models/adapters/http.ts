@@ -2,12 +2,13 @@
 import type { Agent, ClientRequest, IncomingMessage, RequestOptions } from "node:http";
 import { StringDecoder } from "node:string_decoder";
 import type { Environment } from "../../config/settings.js";
+import { messageOf } from "../../core/errors.js";
 import { isObject, type JsonObject, parseJson } from "../../core/json.js";
+import { proxyAgent, proxyFor } from "../../core/proxy.js";
 import { VERSION } from "../../core/version.js";
 import { classifyRefusal } from "../classify.js";
 import { ModelError } from "../errors.js";
 import type { Exchange } from "./exchange.js";
-import { proxyFor } from "./proxy.js";
 
 export interface HttpRequest {
   url: URL;
@@ -62,11 +63,11 @@ async function openRoute(url: URL, proxy: string | undefined): Promise<Route> {
   const client = await (url.protocol === "https:" ? import("node:https") : import("node:http"));
   const options = { keepAlive: true, noDelay: true };
   if (!proxy) return { request: client.request, agent: new client.Agent(options) };
-  if (!URL.canParse(proxy)) {
-    throw new ModelError("HTTPS_PROXY or HTTP_PROXY is not a URL", { kind: "rejected" });
+  try {
+    return { request: client.request, agent: await proxyAgent(proxy, url) };
+  } catch (error) {
+    throw new ModelError(messageOf(error), { kind: "rejected" });
   }
-  const { proxyAgent } = await import("./proxy-agent.js");
-  return { request: client.request, agent: proxyAgent(proxy) };
 }
 
 function transmit(route: Route, sent: HttpRequest, signal: AbortSignal): Promise<IncomingMessage> {
