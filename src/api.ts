@@ -30,6 +30,9 @@ export interface Host extends AsyncDisposable {
   callTools(calls: readonly ToolCall[], options?: BatchOptions): Promise<CallToolResult[]>;
   readonly prompts: Prompts;
   readonly resources: Resources;
+  /** Puts a `sign-in` question to `onQuestion`. False when the person did not sign in. */
+  signIn(server: string, options: CallOptions): Promise<boolean>;
+  signOut(server: string): Promise<void>;
   /** Tells every server which folders to work in, in place of the config's `roots`. */
   setRoots(folders: readonly string[]): void;
   /** Each server's state at this moment. */

@@ -76,6 +76,15 @@ export class UserHost implements Host {
     });
   }
 
+  signIn(server: string, options: CallOptions): Promise<boolean> {
+    return this.caller(options).signIn(server, undefined, options.signal);
+  }
+
+  async signOut(server: string): Promise<void> {
+    const { catalog, signIns } = this.runtime;
+    await signIns.signOut(catalog.server(server), this.user);
+  }
+
   setRoots(folders: readonly string[]): void {
     this.runtime.catalog.setRoots(folders.map((folder) => resolve(folder)));
   }

@@ -1,7 +1,6 @@
 // Makes a `Caller` of a person: what servers and rules want of them arrives as questions.
 import type { ElicitRequestParams, ElicitResult } from "@modelcontextprotocol/client";
 import type { Caller } from "../catalog/caller.js";
-import type { SignInRequired } from "../core/source-errors.js";
 import { abortable } from "../core/waiting.js";
 import { approve } from "./approvals.js";
 import type { Person, Services } from "./context.js";
@@ -12,7 +11,7 @@ export function callerOf(services: Services, person: Person): Caller {
   return {
     ...person,
     approve: (request, tool, within) => approve(services.store, person, request, tool, within),
-    signIn: (server, need, signal) => signIn(services, person, server, need, signal),
+    signIn: (server, challenge, signal) => signIn(services, person, server, challenge, signal),
     requesterFor: (server) => ({
       elicit: (params, signal) => elicit(person, server, params, signal),
       async sample(params, signal) {
@@ -45,7 +44,7 @@ async function signIn(
   { catalog, signIns }: Services,
   { ask, user }: Person,
   server: string,
-  { challenge }: SignInRequired,
+  challenge: string | undefined,
   signal?: AbortSignal,
 ): Promise<boolean> {
   if (!ask) return false;

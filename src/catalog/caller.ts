@@ -1,7 +1,6 @@
 import type { CallRecord } from "../core/audit.js";
 import type { Answer, ApprovalRequest } from "../core/questions.js";
 import type { CallContext, Progress, Requester } from "../core/source.js";
-import type { SignInRequired } from "../core/source-errors.js";
 import type { Party } from "./server.js";
 import type { CatalogTool } from "./tool.js";
 
@@ -18,5 +17,5 @@ export interface Caller extends Party, Pick<CallContext, "origin" | "headers" | 
   /** Answers what that server asks in the course of a request. */
   requesterFor(server: string): Requester;
   /** False when the person did not sign in. */
-  signIn(server: string, need: SignInRequired, signal?: AbortSignal): Promise<boolean>;
+  signIn(server: string, challenge: string | undefined, signal?: AbortSignal): Promise<boolean>;
 }

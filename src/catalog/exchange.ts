@@ -48,7 +48,7 @@ export async function signingIn<Result>(
       return await work();
     } catch (error) {
       if (!(error instanceof SignInRequired) || signIns === SIGN_INS) throw error;
-      if (await caller.signIn(server, error, caller.signal)) continue;
+      if (await caller.signIn(server, error.challenge, caller.signal)) continue;
       throw new SignInRequired(`${error.message} Sign in with: moorage login ${server}`);
     }
   }

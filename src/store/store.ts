@@ -56,7 +56,8 @@ export class Store {
     return this.#vaults.of(user, scope);
   }
 
-  close(): Promise<void> {
-    return this.database.close();
+  async close(): Promise<void> {
+    await this.#vaults.settle();
+    await this.database.close();
   }
 }

@@ -8,6 +8,7 @@ const CIPHER = "aes-256-gcm";
 const IV_BYTES = 12;
 const TAG_BYTES = 16;
 const LOCK_POLL_MS = 25;
+const SETTLE_MS = 5000;
 
 type Place = [user: string, scope: string, key: string];
 
@@ -16,6 +17,7 @@ export class Vaults {
   readonly #database: Database;
   readonly #leases: Leases;
   readonly #loadKey: () => Buffer;
+  readonly #running = new Set<Promise<unknown>>();
   #key: Buffer | undefined;
 
   constructor(database: Database, leases: Leases, loadKey: () => Buffer) {
@@ -28,8 +30,19 @@ export class Vaults {
     return {
       get: (key) => this.#get([user, scope, key]),
       set: (key, value) => this.#set([user, scope, key], value),
-      exclusively: (work) => this.#exclusively(JSON.stringify([user, scope]), work),
+      exclusively: (work) => {
+        const running = this.#exclusively(JSON.stringify([user, scope]), work);
+        this.#running.add(running);
+        return running.finally(() => this.#running.delete(running));
+      },
     };
+  }
+
+  /** Gives a refresh that is under way time to store its token, which cannot be had again. */
+  async settle(): Promise<void> {
+    if (this.#running.size === 0) return;
+    const patience = sleep(SETTLE_MS, undefined, { ref: false });
+    await Promise.race([Promise.allSettled(this.#running), patience]);
   }
 
   async #get(place: Place): Promise<string | undefined> {
