@@ -115,6 +115,7 @@ test.each([
   [{ grpc: { service: Orders, client: {} }, proto: SHOP }, "proto goes with an address"],
   [{ grpc: ADDRESS, proto: SHOP, descriptors: SHOP }, "Keep one"],
   [{ grpc: ADDRESS, tls: { ca: SHOP } }, "starts with https://"],
+  [{ grpc: "https://127.0.0.1:0", tls: { cert: SHOP, key: SHOP } }, "must be PEM files"],
   [{ grpc: ADDRESS, extraProperties: { "a b": {} } }, "is not a header's name"],
   [{ grpc: ADDRESS, descriptors: SHOP }, "is not a binary descriptor set"],
   [{ grpc: ADDRESS, descriptors: "absent.binpb" }, "absent.binpb is not a file"],

@@ -101,6 +101,7 @@ describe("a rule", () => {
     ["string", '@.string.pattern = "^\\\\d\\x41$"', text({ pattern: "^\\dA$" })],
     ["string", '@.string.pattern = "(?i)a"', text({ description: 'Rules: pattern "(?i)a".' })],
     ["string", '@.cel = { message: "is even" }', text({ description: "Rules: is even." })],
+    ["string", "@.string.(own.rule) = true", text()],
     ["string", "@.string.len = 2, @.ignore = IGNORE_ALWAYS", text()],
     [
       "string",

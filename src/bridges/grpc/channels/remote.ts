@@ -1,7 +1,7 @@
 import { Agent as HttpAgent } from "node:http";
 import { Agent as HttpsAgent } from "node:https";
 import { isIP } from "node:net";
-import type { ConnectionOptions } from "node:tls";
+import { type ConnectionOptions, createSecureContext } from "node:tls";
 import type { DescMethod, Message } from "@bufbuild/protobuf";
 import type { Interceptor, Transport } from "@connectrpc/connect";
 import {
@@ -12,7 +12,7 @@ import {
 } from "@connectrpc/connect-node";
 import type { GrpcAddress } from "../../../config/sections/grpc.js";
 import { readTextFile } from "../../../config/text-file.js";
-import { messageOf } from "../../../core/errors.js";
+import { MoorageError, messageOf } from "../../../core/errors.js";
 import { NeverRan } from "../../../core/source-errors.js";
 import { abortable } from "../../../core/waiting.js";
 import { type CallOptions, transportChannel } from "./channel.js";
@@ -96,6 +96,12 @@ export class Remote {
 
 function tlsOptions({ tls }: GrpcAddress, { hostname }: URL): ConnectionOptions {
   const [ca, cert, key] = [tls.ca, tls.cert, tls.key].map((path) => path && readTextFile(path));
+  try {
+    createSecureContext({ cert, key });
+  } catch (error) {
+    const problem = '"tls.cert" and "tls.key" must be PEM files that belong together';
+    throw new MoorageError("config", `${problem}: ${messageOf(error)}`);
+  }
   const isName = !hostname.startsWith("[") && isIP(hostname) === 0;
   const servername = tls.serverName ?? (isName ? hostname : undefined);
   return { ca, cert, key, servername };

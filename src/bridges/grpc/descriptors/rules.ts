@@ -56,10 +56,12 @@ export function rulesOf(field: DescField): JsonObject {
 export function isRequired(field: DescField): boolean {
   const { required, ignore } = getOption(field, validate.field);
   const behaviors = getOption(field, fieldBehavior) as number[];
+  // To demand one member of a oneof would rule out the others.
+  if (field.oneof) return false;
   return (
     field.presence === FeatureSet_FieldPresence.LEGACY_REQUIRED ||
-    (required && ignore !== validate.Ignore.ALWAYS && !field.oneof) ||
-    (behaviors.includes(BEHAVIORS.indexOf("REQUIRED")) && !field.oneof)
+    (required && ignore !== validate.Ignore.ALWAYS) ||
+    behaviors.includes(BEHAVIORS.indexOf("REQUIRED"))
   );
 }
 

@@ -12,6 +12,8 @@ import { messageOf } from "../../../core/errors.js";
 import { RULE_EXTENSIONS } from "../descriptors/rules.js";
 import type { Tokens } from "./tokens.js";
 
+const NAME_PART = /\(\.?([\w.]+)\)|\w+/g;
+
 const registry = createRegistry(...RULE_EXTENSIONS);
 
 export interface Option {
@@ -22,14 +24,9 @@ export interface Option {
 
 /** Reads `name = value`, and stops before what ends it. */
 export function readOption(tokens: Tokens): Option {
-  const path: string[] = [];
-  do {
-    const isExtension = tokens.accept("(");
-    const name = tokens.dottedName().replace(/^\./, "");
-    if (isExtension) tokens.expect(")");
-    path.push(...(isExtension ? [`[${name}]`] : name.split(".")));
-    tokens.accept(".");
-  } while (tokens.peek().text !== "=" && /^[(.]/.test(tokens.peek().text));
+  const parts = tokens.until("=", ";", "]").join("").matchAll(NAME_PART);
+  const path = Array.from(parts, ([part, extension]) => (extension ? `[${extension}]` : part));
+  if (path.length === 0) throw tokens.unexpected("the name of an option");
   tokens.expect("=");
   const words = tokens.until(";", ",", "]").filter((word) => word !== "+");
   return { path, value: words.map((word) => (word === "-" ? word : `${word} `)).join("") };

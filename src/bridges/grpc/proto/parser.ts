@@ -61,7 +61,7 @@ class Parser {
     } else if (tokens.accept("package")) {
       file.package = tokens.dottedName();
     } else if (tokens.accept("import")) {
-      ["public", "weak", "option"].some((modifier) => tokens.accept(modifier));
+      for (const modifier of ["public", "weak", "option"]) tokens.accept(modifier);
       file.dependency.push(tokens.plainString());
     } else if (tokens.peek().text !== ";") {
       throw tokens.unexpected("a message, an enum, a service or an import");
