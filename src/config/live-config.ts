@@ -11,8 +11,6 @@ import { watchFiles } from "./watch-files.js";
 
 /** The config of a process that outlives edits to it. Reloads and edits run one at a time. */
 export class LiveConfig {
-  /** Why the files as they now read are not in force. */
-  problem: string | undefined;
   readonly #options: LoadOptions;
   readonly #apply: (settings: Settings) => Promise<void>;
   readonly #report: (problem: string) => void;
@@ -20,6 +18,7 @@ export class LiveConfig {
   #applied: Settings | undefined;
   #lastGood: Discovery | undefined;
   #stopWatching: (() => void) | undefined;
+  #problem: { text: string; isUnreadable: boolean } | undefined;
   #isClosed = false;
 
   /** `apply` may refuse settings by throwing. `report` also hears each new warning. */
@@ -31,6 +30,11 @@ export class LiveConfig {
     this.#options = options;
     this.#apply = apply;
     this.#report = report;
+  }
+
+  /** Why the files, as they last read, are not in force. */
+  get problem(): string | undefined {
+    return this.#problem?.text;
   }
 
   /** Never rejects: files that cannot be used leave the last good config in force. */
@@ -54,7 +58,6 @@ export class LiveConfig {
       try {
         this.#lastGood = (await this.#readFiles()).discovery;
       } catch (error) {
-        this.#complain(error);
         if (!this.#lastGood) throw error;
       }
       return new Draft(this.#lastGood, this.#options);
@@ -79,31 +82,38 @@ export class LiveConfig {
 
   async #readFiles(): Promise<{ discovery: Discovery; settings: Settings }> {
     const context = contextOf(this.#options);
-    const discovery = await discoverTrusted(this.#options, context);
-    return { discovery, settings: settingsOf(discovery.files, this.#options, context) };
-  }
-
-  async #load(): Promise<void> {
     try {
-      const { discovery, settings } = await this.#readFiles();
-      if (this.#isClosed) return;
-      if (!isDeepStrictEqual(settings, this.#applied)) await this.#apply(settings);
-      for (const warning of settings.warnings) {
-        if (!this.#applied?.warnings.includes(warning)) this.#report(warning);
-      }
-      this.#applied = settings;
-      this.#lastGood = discovery;
-      this.problem = undefined;
+      const discovery = await discoverTrusted(this.#options, context);
+      const settings = settingsOf(discovery.files, this.#options, context);
+      if (this.#problem?.isUnreadable) this.#problem = undefined;
+      return { discovery, settings };
     } catch (error) {
-      this.#complain(error);
+      this.#complain(error, true);
       throw error;
     }
   }
 
-  #complain(error: unknown): void {
-    const problem = `The last good config stays in force. ${messageOf(error)}`;
-    if (problem !== this.problem) this.#report(problem);
-    this.problem = problem;
+  async #load(): Promise<void> {
+    const { discovery, settings } = await this.#readFiles();
+    if (this.#isClosed) return;
+    try {
+      if (!isDeepStrictEqual(settings, this.#applied)) await this.#apply(settings);
+    } catch (error) {
+      this.#complain(error, false);
+      throw error;
+    }
+    for (const warning of settings.warnings) {
+      if (!this.#applied?.warnings.includes(warning)) this.#report(warning);
+    }
+    this.#applied = settings;
+    this.#lastGood = discovery;
+    this.#problem = undefined;
+  }
+
+  #complain(error: unknown, isUnreadable: boolean): void {
+    const text = `The last good config stays in force. ${messageOf(error)}`;
+    if (text !== this.problem) this.#report(text);
+    this.#problem = { text, isUnreadable };
   }
 
   #watchedPaths(): string[] {

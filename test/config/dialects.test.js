@@ -233,3 +233,14 @@ test("CleverChatty's config is read", async () => {
     warnings: [],
   });
 });
+
+test("Cursor's auth names an OAuth client, and a REST entry keeps its own", async () => {
+  const mcpServers = {
+    remote: { url: URL, auth: { CLIENT_ID: "id" } },
+    rest: { openapi: URL, auth: { token: "t" } },
+  };
+  expect(await loadFile("c.json", { mcpServers })).toMatchObject({
+    servers: [{ remote: { oauth: { clientId: "id" } } }, { auth: { token: "t" } }],
+    warnings: [],
+  });
+});

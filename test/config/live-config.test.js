@@ -68,7 +68,7 @@ test("a broken file keeps the last good config, is reported once, and is not ove
   expect(read("moorage.json")).toBe("{ broken");
 
   fs.writeFileSync(path("moorage.json"), "{}");
-  await live.reload();
+  await live.read();
   expect(live.problem).toBeUndefined();
 });
 

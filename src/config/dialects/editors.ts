@@ -18,7 +18,8 @@ export const editors: Dialect = {
   translateServer: (entry) => ({
     url: entry.get("serverUrl"),
     excludedTools: entry.get("disabledTools"),
-    oauth: entry.get("auth").keys.length > 0 ? entry.get("auth") : undefined,
+    // Cursor's `auth` is an OAuth client. Beside `openapi`, the key is Moorage's own.
+    [entry.find("openapi").isSet ? "auth" : "oauth"]: entry.get("auth"),
     // VS Code's own rules are not read, so the server gets the strictest sandbox rather than none.
     sandbox: entry.get("sandboxEnabled").value === true ? {} : undefined,
   }),
