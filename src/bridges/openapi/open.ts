@@ -1,12 +1,45 @@
 import type { OpenApiSettings } from "../../config/sections/openapi.js";
 import type { CommonServerSettings, Limits } from "../../config/settings.js";
-import { MoorageError } from "../../core/errors.js";
-import type { Source, SourceContext } from "../../core/source.js";
+import type { Source, SourceContext, SourceInfo } from "../../core/source.js";
+import { Api } from "./api.js";
+import { describe } from "./description.js";
+import { handlerTransport } from "./http.js";
+import { type LoadedDocument, Loader } from "./loader.js";
+import { Network } from "./network.js";
+import { ApiSource } from "./source.js";
+import { operationTools } from "./tools.js";
+import { objectOf, textOf } from "./values.js";
 
 export async function openOpenApiSource(
   settings: CommonServerSettings & OpenApiSettings,
-  _limits: Limits,
-  _context: SourceContext,
+  limits: Limits,
+  context: SourceContext,
 ): Promise<Source> {
-  throw new MoorageError("config", `Entries of the kind ${settings.kind} are not supported yet.`);
+  const transport = settings.fetch ? handlerTransport(settings.fetch) : new Network(settings);
+  try {
+    const loader = new Loader(settings, transport, context);
+    const openapi = await loader.load("openapi", settings.openapi);
+    const description = await describe(openapi, loader, context.warn);
+    const api = new Api(description, settings, limits, transport);
+    const tools = operationTools(api, settings);
+    if (!settings.arazzo) return new ApiSource(infoOf(openapi), tools, transport);
+
+    const arazzo = await loader.load("arazzo", settings.arazzo);
+    const { workflowTools } = await import("../arazzo/tools.js");
+    const workflows = await workflowTools(arazzo, api, loader, context.warn);
+    return new ApiSource(infoOf(openapi, arazzo), [...tools, ...workflows], transport);
+  } catch (error) {
+    transport.close();
+    throw error;
+  }
+}
+
+function infoOf(openapi: LoadedDocument, arazzo?: LoadedDocument): SourceInfo {
+  const root = objectOf(openapi.value);
+  const { title, version } = objectOf(root.info);
+  return {
+    transport: "openapi",
+    implementation: { name: textOf(title) ?? "REST API", version: textOf(version) ?? "0" },
+    documents: { openapi: root, arazzo: arazzo && objectOf(arazzo.value) },
+  };
 }

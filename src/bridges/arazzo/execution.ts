@@ -1,0 +1,166 @@
+// One workflow from its first step to its end.
+import { setTimeout as sleep } from "node:timers/promises";
+import { MoorageError } from "../../core/errors.js";
+import { type JsonObject, stringifyJson } from "../../core/json.js";
+import { plainResult } from "../openapi/results.js";
+import { objectOf } from "../openapi/values.js";
+import type { Scope } from "./expressions.js";
+import type { Attempt } from "./operation-step.js";
+import { retryDelayMs } from "./retry-delay.js";
+import { evaluateAll } from "./templates.js";
+import type { Action, OperationCall, Step, Workflow } from "./workflow.js";
+
+export interface Surroundings {
+  signal: AbortSignal;
+  hasCompleted(workflowId: string): boolean;
+  callOperation(call: OperationCall, scope: Scope): Promise<Attempt>;
+  /** With no inputs, it gets those of the current workflow that it takes. */
+  callWorkflow(id: string, inputs?: JsonObject): Promise<Attempt>;
+  /** Throws when there have been too many. */
+  onStep(message: string): void;
+}
+
+/** An attempt that has been judged. */
+interface Verdict extends Attempt {
+  /** The criterion that it did not meet. */
+  unmet?: string;
+}
+
+export class Execution {
+  readonly #workflow: Workflow;
+  readonly #around: Surroundings;
+  readonly #base: Scope;
+  /** What `$steps` stands for. */
+  readonly #steps: Record<string, JsonObject> = Object.create(null);
+  readonly #succeeded = new Set<string>();
+  /** Those of the latest attempt. */
+  #facts: JsonObject | undefined;
+  /** Where it is, for the message if it fails. */
+  #place = "its start";
+
+  constructor(workflow: Workflow, scope: Scope, around: Surroundings) {
+    this.#workflow = workflow;
+    this.#base = scope;
+    this.#around = around;
+  }
+
+  /** The facts are those of the last step, with the workflow's own `outputs`. */
+  async run(): Promise<Attempt> {
+    try {
+      const last = (await this.#runDependencies()) ?? (await this.#runSteps());
+      return last.hasFailed ? this.#failure(last) : last;
+    } catch (error) {
+      if (!(error instanceof MoorageError) || this.#around.signal.aborted) throw error;
+      const result = plainResult(error.message, true);
+      return this.#failure({ result, hasFailed: true, isFinal: true });
+    }
+  }
+
+  get #scope(): Scope {
+    return { ...this.#base, steps: this.#steps, ...this.#facts };
+  }
+
+  /** Returns the first that fails. */
+  async #runDependencies(): Promise<Attempt | undefined> {
+    for (const id of this.#workflow.dependsOn) {
+      if (this.#around.hasCompleted(id)) continue;
+      const attempt = await this.#handOver(id);
+      if (attempt.hasFailed) return attempt;
+    }
+    return undefined;
+  }
+
+  async #runSteps(): Promise<Verdict> {
+    const { steps } = this.#workflow;
+    for (let step = steps[0] as Step; ; ) {
+      const [verdict, action] = await this.#settle(step);
+      if (action?.workflowId) return this.#transfer(action.workflowId);
+      const goesOn = !action && !verdict.hasFailed;
+      const next = goesOn ? steps[steps.indexOf(step) + 1] : this.#stepOf(action);
+      if (!next) return this.#ending(verdict, {});
+      step = next;
+    }
+  }
+
+  /** Runs a step and its retries. Returns the `end` or `goto` that applies then, if one does. */
+  async #settle(step: Step): Promise<[Verdict, Action?]> {
+    const retries = new Map<Action, number>();
+    const applies = (action: Action): boolean =>
+      (action.type !== "retry" || (retries.get(action) ?? 0) < action.retryLimit) &&
+      action.criteria.every((criterion) => criterion.holds(this.#scope));
+    for (;;) {
+      const verdict = await this.#attempt(step);
+      if (verdict.isFinal) return [verdict];
+      const action = (verdict.hasFailed ? step.onFailure : step.onSuccess).find(applies);
+      if (action?.type !== "retry") return [verdict, action];
+      retries.set(action, (retries.get(action) ?? 0) + 1);
+      await sleep(retryDelayMs(action, this.#scope), undefined, { signal: this.#around.signal });
+      const remedy = await this.#remedy(action);
+      if (remedy?.hasFailed) return [remedy];
+    }
+  }
+
+  async #attempt(step: Step): Promise<Verdict> {
+    const { id, call, criteria } = step;
+    this.#place = `the step "${id}"`;
+    this.#around.onStep(`${this.#workflow.id}: ${id}`);
+    const attempt = await ("operation" in call
+      ? this.#around.callOperation(call, this.#scope)
+      : this.#around.callWorkflow(call.workflowId, evaluateAll(call.inputs, this.#scope)));
+    this.#facts = attempt.facts;
+    this.#steps[id] = { outputs: evaluateAll(step.outputs, this.#scope) };
+    if (attempt.hasFailed) return attempt;
+    const unmet = criteria.find((criterion) => !criterion.holds(this.#scope))?.condition;
+    const hasFailed = criteria.length > 0 ? unmet !== undefined : attempt.result.isError === true;
+    if (!hasFailed) this.#succeeded.add(id);
+    return { ...attempt, hasFailed, unmet };
+  }
+
+  /** What a retry runs before the next attempt, such as a fresh login. */
+  async #remedy(action: Action): Promise<Verdict | undefined> {
+    if (action.workflowId) return this.#handOver(action.workflowId);
+    const step = this.#stepOf(action);
+    return step && this.#attempt(step);
+  }
+
+  async #transfer(workflowId: string): Promise<Verdict> {
+    const attempt = await this.#handOver(workflowId);
+    return this.#ending(attempt, objectOf(attempt.facts?.outputs));
+  }
+
+  #handOver(workflowId: string): Promise<Attempt> {
+    this.#place = `the workflow "${workflowId}"`;
+    this.#around.onStep(`${this.#workflow.id}: ${workflowId}`);
+    return this.#around.callWorkflow(workflowId);
+  }
+
+  #stepOf(action: Action | undefined): Step | undefined {
+    return this.#workflow.steps.find(({ id }) => id === action?.stepId);
+  }
+
+  /** A workflow that declares no outputs answers as its last step did. */
+  #ending(last: Verdict, inherited: JsonObject): Verdict {
+    if (last.hasFailed) return last;
+    const declared = this.#workflow.outputs;
+    const outputs = { ...inherited, ...evaluateAll(declared, this.#scope) };
+    const result =
+      declared.size > 0
+        ? plainResult(stringifyJson(outputs), false)
+        : { content: last.result.content };
+    return { ...last, result, facts: { ...last.facts, outputs } };
+  }
+
+  #failure(verdict: Verdict): Attempt {
+    const done = [...this.#succeeded].join(", ");
+    const sentences = [
+      `The workflow "${this.#workflow.id}" failed at ${this.#place}.`,
+      verdict.unmet && `The criterion ${verdict.unmet} was not met.`,
+      done && `These steps had succeeded: ${done}.`,
+    ];
+    const { content } = plainResult(sentences.filter(Boolean).join(" "), true);
+    return {
+      ...verdict,
+      result: { content: [...content, ...verdict.result.content], isError: true },
+    };
+  }
+}

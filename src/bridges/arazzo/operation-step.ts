@@ -1,0 +1,120 @@
+import { isDeepStrictEqual } from "node:util";
+import { MoorageError } from "../../core/errors.js";
+import { isNestedDeeperThan, isObject, type JsonObject, parseJson } from "../../core/json.js";
+import type { CallContext, CallToolResult } from "../../core/source.js";
+import type { Api, Outcome } from "../openapi/api.js";
+import type { HttpRequest, HttpResponse } from "../openapi/http.js";
+import { kindOf } from "../openapi/media-types.js";
+import type { Operation } from "../openapi/operation.js";
+import { keyOf, type Location } from "../openapi/parameters.js";
+import { textIn } from "../openapi/results.js";
+import { type Input, Signature } from "../openapi/signature.js";
+import { callAsStep } from "../openapi/source.js";
+import { outlineOf, type Runner } from "../openapi/tools.js";
+import { objectOf } from "../openapi/values.js";
+import type { Scope } from "./expressions.js";
+import type { OperationCall } from "./workflow.js";
+
+/** What came of a step's call. */
+export interface Attempt {
+  result: CallToolResult;
+  /** What `$statusCode`, `$response` and the like stand for. Absent if there was no answer. */
+  facts?: JsonObject;
+  /** No criterion can make a success of it. */
+  hasFailed: boolean;
+  /** It was refused or met a limit, so no action applies and the whole run ends. */
+  isFinal: boolean;
+}
+
+/**
+ * The step's arguments have the names that the operation's tool gives them, so that rules apply
+ * to both. They are not held to its schema: a number that one API returns may be text to the next.
+ */
+export async function callOperation(
+  call: OperationCall,
+  scope: Scope,
+  api: Api,
+  context: CallContext,
+): Promise<Attempt> {
+  const values = new Map([...call.values].map(([parameter, value]) => [parameter, value(scope)]));
+  const body = call.payload?.(scope);
+  const operation = isObject(body) ? call.operation : withWholeBody(call.operation);
+  const signature = new Signature(operation, call.added);
+  const redirects = declaresRedirect(operation) ? "none" : "same-origin";
+
+  let input: Input | undefined;
+  let outcome: Outcome | undefined;
+  const run: Runner = async (args, own) => {
+    // Whoever approved the step may have changed its arguments.
+    input = signature.toInput(args);
+    outcome = await api.call(operation, input, own, redirects);
+    return outcome.result;
+  };
+  const args = signature.toArguments({ values, body });
+  const result = await callAsStep({ definition: outlineOf(operation), run }, args, context);
+  if (!input || !outcome?.exchange) return { result, hasFailed: true, isFinal: !input };
+  const { request, response } = outcome.exchange;
+  // A hook may have changed the answer, or held it back. The workflow sees what a model would.
+  const isUnchanged = isDeepStrictEqual(result.content, outcome.result.content);
+  const seen = isUnchanged ? response : { ...response, body: Buffer.from(textOfResult(result)) };
+  const facts = factsOf(request, seen, input, api);
+  const hasFailed = Boolean(result.isError && !outcome.result.isError);
+  return { result, facts, hasFailed, isFinal: false };
+}
+
+function textOfResult({ content }: CallToolResult): string {
+  return content.flatMap((block) => (block.type === "text" ? block.text : [])).join("\n");
+}
+
+function withWholeBody(operation: Operation): Operation {
+  return { ...operation, bodies: operation.bodies.map((body) => ({ ...body, fields: undefined })) };
+}
+
+/** A workflow then wants to read the redirect, not what it leads to. */
+function declaresRedirect({ written }: Operation): boolean {
+  return Object.keys(objectOf(written.responses)).some((status) => /^3(?!04)/.test(status));
+}
+
+/** The request is shown as the step made it, without the config's credentials. */
+function factsOf(
+  request: HttpRequest,
+  response: HttpResponse,
+  { values, body }: Input,
+  api: Api,
+): JsonObject {
+  const at = (location: Location): [string, unknown][] =>
+    [...values]
+      .filter(([parameter]) => parameter.location === location)
+      .map(([parameter, value]) => [keyOf(parameter), value]);
+  const { accept, "content-type": contentType } = request.headers;
+  return {
+    url: api.credentials.withoutKeys(request.url),
+    method: request.method,
+    statusCode: response.status,
+    request: {
+      path: Object.fromEntries(at("path")),
+      query: Object.fromEntries(at("query")),
+      header: { accept, "content-type": contentType, ...Object.fromEntries(at("header")) },
+      body,
+    },
+    response: {
+      header: Object.fromEntries(response.headers),
+      body: bodyOf(response, api.limits.messageDepth),
+    },
+  };
+}
+
+function bodyOf(response: HttpResponse, maxDepth: number): unknown {
+  if (response.body.length === 0) return undefined;
+  const text = textIn(response);
+  if (text === undefined) return response.body.toString("base64");
+  const isJson = kindOf(response.headers.get("content-type") ?? "") === "json";
+  if (!isJson && !/^\s*[{[]/.test(text)) return text;
+  try {
+    if (!isNestedDeeperThan(JSON.parse(text), maxDepth)) return parseJson(text);
+  } catch {
+    return text;
+  }
+  const limit = `${maxDepth} levels ("limits.messageDepth")`;
+  throw new MoorageError("limit", `The answer is nested deeper than ${limit}.`);
+}

@@ -1,0 +1,117 @@
+import type { Field } from "../../config/field.js";
+import { fieldsOf } from "../openapi/fields.js";
+import type { Schemas } from "../openapi/schemas.js";
+import { readCriterion } from "./criteria.js";
+import { dataNamed, type Expression, type Names, namesOf } from "./expressions.js";
+import { readActions } from "./read-actions.js";
+import { readCall } from "./read-call.js";
+import { type Head, type Reader, requiredText } from "./reader.js";
+import { readTemplate } from "./templates.js";
+import type { Inputs, Step, Workflow } from "./workflow.js";
+
+const OF_AN_EXCHANGE: Record<string, Names> = {
+  url: "data",
+  method: "data",
+  statusCode: "data",
+  request: namesOf({ header: "header", query: "parameter", path: "parameter", body: "data" }),
+  response: namesOf({ header: "header", body: "data" }),
+};
+
+export function readHead(field: Field, schemas: Schemas): Head {
+  const schema = schemas.opened(schemas.convert(field.get("inputs").value));
+  const fields = fieldsOf(schema, schemas);
+  const properties = [...(fields?.properties ?? [])];
+  const isOpen = properties.length === 0 || Boolean(fields?.others);
+  const withDefault = properties.filter(([, property]) => property.default !== undefined);
+  const inputs: Inputs = {
+    schema: schemas.withDefinitions(schema),
+    names: isOpen ? undefined : properties.map(([name]) => name),
+    defaults: Object.fromEntries(withDefault.map(([name, each]) => [name, each.default])),
+  };
+  return { field, inputs, outputs: field.get("outputs").keys };
+}
+
+/** The result is whole only if the reader has noted no slip. */
+export function readWorkflow(id: string, head: Head, reader: Reader): Workflow {
+  const { field, inputs } = head;
+  const names = namesIn(head, reader);
+  const dependsOn = reader.items(field.get("dependsOn"));
+  reader.each(dependsOn, (other) => checkDependency(other, head, reader));
+  const written = reader.items(field.get("steps"));
+  if (written.length === 0) reader.slips.add(field.describe('needs "steps".'));
+  const ids = new Set<string>();
+  const steps = reader.each(written, (step) => {
+    const stepId = requiredText(step, "stepId");
+    if (ids.has(stepId)) throw step.get("stepId").error(`repeats "${stepId}". Rename one.`);
+    ids.add(stepId);
+    return readStep(step, field, names, reader);
+  });
+  return {
+    id,
+    inputs,
+    dependsOn: dependsOn.map((other) => other.written),
+    steps,
+    outputs: readOutputs(field, names, reader),
+  };
+}
+
+function checkDependency(field: Field, dependent: Head, reader: Reader): void {
+  const needed = new Set([reader.workflowAt(field)]);
+  for (const head of needed) {
+    if (head === dependent) throw field.error("leads back to this workflow, so neither can start.");
+    for (const { written } of head.field.get("dependsOn").items) {
+      needed.add(reader.heads.get(written) ?? head);
+    }
+  }
+}
+
+function readStep(
+  step: Field,
+  workflow: Field,
+  common: ReadonlyMap<string, Names>,
+  reader: Reader,
+): Step | undefined {
+  const nested = reader.heads.get(step.get("workflowId").written);
+  const names = nested ? new Map(common).set("outputs", dataNamed(nested.outputs)) : common;
+  const shared = reader.reusables(workflow.get("parameters"), "parameters");
+  const site = { workflow, step, shared, names, reader };
+  const call = reader.attempt(() => readCall(site));
+  const criteria = reader.items(step.get("successCriteria"));
+  const rest = {
+    criteria: reader.each(criteria, (criterion) => readCriterion(criterion, names)),
+    onSuccess: readActions("onSuccess", site),
+    onFailure: readActions("onFailure", site),
+    outputs: readOutputs(step, names, reader),
+  };
+  return call && { id: step.get("stepId").written, call, ...rest };
+}
+
+function readOutputs(owner: Field, names: Names, reader: Reader): Map<string, Expression> {
+  const outputs = new Map<string, Expression>();
+  for (const [name, field] of owner.get("outputs").entries) {
+    reader.attempt(() => outputs.set(name, readTemplate(field, names)));
+  }
+  return outputs;
+}
+
+/** Everything that the expressions of a workflow can name. */
+function namesIn(head: Head, { heads }: Reader): ReadonlyMap<string, Names> {
+  const inputsOf = ({ inputs }: Head): Names => (inputs.names ? dataNamed(inputs.names) : "data");
+  const steps = head.field.get("steps").items.map((step): [string, Names] => {
+    const outputs = dataNamed(step.get("outputs").keys);
+    return [step.get("stepId").written, namesOf({ outputs })];
+  });
+  const workflows = Array.from(heads, ([id, other]): [string, Names] => [
+    id,
+    namesOf({ inputs: inputsOf(other), outputs: dataNamed(other.outputs) }),
+  ]);
+  return namesOf({
+    ...OF_AN_EXCHANGE,
+    inputs: inputsOf(head),
+    outputs: "data",
+    steps: new Map(steps),
+    workflows: new Map(workflows),
+    sourceDescriptions: "data",
+    components: "data",
+  });
+}

@@ -1,0 +1,94 @@
+// One call of a workflow's tool, with every workflow that it starts.
+import { MoorageError } from "../../core/errors.js";
+import type { JsonObject } from "../../core/json.js";
+import type { CallContext, Tool } from "../../core/source.js";
+import { formatCount } from "../../core/text.js";
+import type { Api } from "../openapi/api.js";
+import { callAsStep } from "../openapi/source.js";
+import type { Runner } from "../openapi/tools.js";
+import { Execution, type Surroundings } from "./execution.js";
+import type { Scope } from "./expressions.js";
+import { type Attempt, callOperation } from "./operation-step.js";
+import type { Workflow } from "./workflow.js";
+
+const MAX_STEPS = 1000;
+const MAX_DEPTH = 16;
+
+export type OfferedWorkflow = Workflow & { definition: Tool };
+
+export interface Library {
+  api: Api;
+  workflows: ReadonlyMap<string, OfferedWorkflow>;
+  /** What `$sourceDescriptions` and `$components` stand for. */
+  constants: Scope;
+}
+
+export class Run {
+  readonly #library: Library;
+  /** What `$workflows` stands for. */
+  readonly #records: Record<string, JsonObject> = Object.create(null);
+  #steps = 0;
+
+  constructor(library: Library) {
+    this.#library = library;
+  }
+
+  async perform(
+    workflow: Workflow,
+    given: JsonObject,
+    context: CallContext,
+    depth = 1,
+  ): Promise<Attempt> {
+    const inputs = { ...workflow.inputs.defaults, ...given };
+    this.#records[workflow.id] = { inputs };
+    const scope = { ...this.#library.constants, workflows: this.#records, inputs };
+    const execution = new Execution(workflow, scope, this.#surroundings(context, inputs, depth));
+    const attempt = await execution.run();
+    if (!attempt.hasFailed)
+      this.#records[workflow.id] = { inputs, outputs: attempt.facts?.outputs };
+    return attempt;
+  }
+
+  #surroundings(context: CallContext, inputs: JsonObject, depth: number): Surroundings {
+    return {
+      signal: context.signal,
+      hasCompleted: (id) => this.#records[id]?.outputs !== undefined,
+      callOperation: (call, scope) => callOperation(call, scope, this.#library.api, context),
+      callWorkflow: (id, given) => {
+        const workflow = this.#library.workflows.get(id) as OfferedWorkflow;
+        return this.#nest(workflow, given ?? takenBy(workflow, inputs), context, depth + 1);
+      },
+      onStep: (message) => {
+        if (++this.#steps > MAX_STEPS) throw limitError(`${formatCount(MAX_STEPS)} steps`);
+        context.onProgress({ progress: this.#steps, message });
+      },
+    };
+  }
+
+  async #nest(
+    workflow: OfferedWorkflow,
+    inputs: JsonObject,
+    context: CallContext,
+    depth: number,
+  ): Promise<Attempt> {
+    if (depth > MAX_DEPTH) throw limitError(`${MAX_DEPTH} workflows within each other`);
+    let attempt: Attempt | undefined;
+    const run: Runner = async (args, own) => {
+      attempt = await this.perform(workflow, args, own, depth);
+      return attempt.result;
+    };
+    const result = await callAsStep({ definition: workflow.definition, run }, inputs, context);
+    if (!attempt) return { result, hasFailed: true, isFinal: true };
+    return { ...attempt, result, hasFailed: result.isError === true };
+  }
+}
+
+function takenBy({ inputs: { names } }: Workflow, inputs: JsonObject): JsonObject {
+  return Object.fromEntries(
+    Object.entries(inputs).filter(([name]) => names?.includes(name) ?? true),
+  );
+}
+
+function limitError(limit: string): MoorageError {
+  return new MoorageError("limit", `It went past the limit of ${limit}. Look for an endless loop.`);
+}

@@ -1,0 +1,50 @@
+// Values that hold runtime expressions.
+import type { Field } from "../../config/field.js";
+import { isObject, type JsonObject } from "../../core/json.js";
+import { type Encode, verbatim } from "../openapi/styles.js";
+import { asText } from "../openapi/values.js";
+import {
+  type Expression,
+  isExpression,
+  type Names,
+  readExpression,
+  type Scope,
+} from "./expressions.js";
+
+const EMBEDDED = /\{(\$[^{}]+)\}/;
+
+/** A member whose expression finds nothing is left out. What is found is never read again. */
+export function readTemplate(field: Field, names: Names): Expression {
+  const { value } = field;
+  if (typeof value === "string") return readString(value, field, names);
+  if (Array.isArray(value)) {
+    const items = field.items.map((item) => readTemplate(item, names));
+    return (scope) => items.map((item) => item(scope) ?? null);
+  }
+  if (!isObject(value)) return () => value;
+  const members = new Map(field.entries.map(([key, each]) => [key, readTemplate(each, names)]));
+  return (scope) => evaluateAll(members, scope);
+}
+
+/** Text in which each `{$…}` is replaced by its value, passed through `encode`. */
+export function readText(text: string, field: Field, names: Names, encode: Encode): Expression {
+  const pieces = text.split(EMBEDDED).map((piece, index): Expression => {
+    if (index % 2 === 0) return () => piece;
+    const expression = readExpression(piece, field, names);
+    return (scope) => encode(asText(expression(scope)));
+  });
+  return (scope) => pieces.map((piece) => piece(scope)).join("");
+}
+
+export function evaluateAll(members: Iterable<[string, Expression]>, scope: Scope): JsonObject {
+  const values = Array.from(members, ([key, expression]) => [key, expression(scope)]);
+  return Object.fromEntries(values.filter(([, value]) => value !== undefined));
+}
+
+/** A string that is one expression and nothing else keeps the type of its value. */
+function readString(text: string, field: Field, names: Names): Expression {
+  if (isExpression(text)) return readExpression(text, field, names);
+  const [whole, inner = ""] = EMBEDDED.exec(text) ?? [];
+  if (whole === text) return readExpression(inner, field, names);
+  return readText(text, field, names, verbatim);
+}

@@ -1,0 +1,36 @@
+import { MoorageError } from "../../core/errors.js";
+import type { JsonObject } from "../../core/json.js";
+import type { LoadedDocument, Loader } from "./loader.js";
+import { References } from "./references.js";
+import { Schemas } from "./schemas.js";
+import { objectOf, textOf } from "./values.js";
+
+/** An OpenAPI document, ready to be read. */
+export interface Description extends Pick<LoadedDocument, "label" | "url"> {
+  root: JsonObject;
+  isSwagger: boolean;
+  references: References;
+  schemas: Schemas;
+  /** Adds the document's name. */
+  warn(problem: string): void;
+}
+
+export async function describe(
+  document: LoadedDocument,
+  loader: Loader,
+  report: (message: string) => void,
+): Promise<Description> {
+  const { label, url } = document;
+  const root = objectOf(document.value);
+  const version = textOf(root.openapi ?? root.swagger) ?? "";
+  if (!/^[23](\.|$)/.test(version)) {
+    const advice = root.arazzo
+      ? 'It describes workflows: name it under "arazzo".'
+      : 'It needs the key "openapi" (3.0 or 3.1) or "swagger" (2.0).';
+    throw new MoorageError("config", `${label} is not an OpenAPI document. ${advice}`);
+  }
+  const warn = (problem: string): void => report(`${label}: ${problem}`);
+  const references = await References.load(document, loader);
+  const schemas = new Schemas(references, warn);
+  return { label, url, root, isSwagger: version.startsWith("2"), references, schemas, warn };
+}

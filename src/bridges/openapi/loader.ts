@@ -1,0 +1,97 @@
+import { fileURLToPath } from "node:url";
+import type { Document } from "../../config/document.js";
+import { parseDocument } from "../../config/parse-document.js";
+import type { DocumentSource, OpenApiSettings } from "../../config/sections/openapi.js";
+import { decodeText, readTextFile } from "../../config/text-file.js";
+import { MoorageError } from "../../core/errors.js";
+import type { SourceContext } from "../../core/source.js";
+import { fixedHeaders } from "./credentials.js";
+import { fetchWhole, statusLine, type Transport } from "./http.js";
+
+const MEBIBYTE = 1024 * 1024;
+const MAX_BYTES = 64 * MEBIBYTE;
+
+export interface LoadedDocument extends Omit<Document, "warnings"> {
+  /** What messages call it. */
+  label: string;
+  /** Absent for a document that was given in code. */
+  url?: URL;
+}
+
+/** Reads the documents of one entry, which share one limit on their size. */
+export class Loader {
+  readonly #settings: OpenApiSettings;
+  readonly #transport: Transport;
+  readonly #context: SourceContext;
+  #size = 0;
+
+  constructor(settings: OpenApiSettings, transport: Transport, context: SourceContext) {
+    this.#settings = settings;
+    this.#transport = transport;
+    this.#context = context;
+  }
+
+  async load(key: "openapi" | "arazzo", source: DocumentSource): Promise<LoadedDocument> {
+    if (typeof source === "string") return this.#read(new URL(source), "any");
+    return { label: `"${key}"`, value: source, locate: () => undefined };
+  }
+
+  /** A document from the network reaches neither files nor other hosts. */
+  async loadReferenced(url: URL, from: URL | undefined): Promise<LoadedDocument> {
+    if (isRemote(from) && url.origin !== from.origin) {
+      throw new MoorageError("config", "a document from a URL may refer only to its own origin.");
+    }
+    if (url.protocol === "file:" ? url.host !== (from?.host ?? "") : !isRemote(url)) {
+      throw new MoorageError("config", "it is neither a local file nor an HTTP address.");
+    }
+    return this.#read(url, "same-origin");
+  }
+
+  async #read(url: URL, redirects: "same-origin" | "any"): Promise<LoadedDocument> {
+    const { warn, signal } = this.#context;
+    signal.throwIfAborted();
+    const isFile = url.protocol === "file:";
+    const label = isFile ? fileURLToPath(url) : url.origin + url.pathname;
+    const text = isFile ? readTextFile(label, warn) : await this.#download(url, label, redirects);
+    const { value, locate, warnings } = await parseDocument(text, label);
+    this.#size += expandedSize(value, new Map());
+    if (this.#size > MAX_BYTES) {
+      const limit = `${MAX_BYTES / MEBIBYTE} MiB for a document with its aliases and references`;
+      throw new MoorageError("config", `${label} goes over the limit of ${limit}.`);
+    }
+    for (const warning of warnings) warn(warning);
+    return { label, url, value, locate };
+  }
+
+  async #download(url: URL, label: string, redirects: "same-origin" | "any"): Promise<string> {
+    const { baseUrl } = this.#settings;
+    const isOfApi = baseUrl !== undefined && new URL(baseUrl).origin === url.origin;
+    const response = await fetchWhole(
+      this.#transport,
+      { method: "GET", url, headers: isOfApi ? fixedHeaders(this.#settings) : {} },
+      { signal: this.#context.signal, redirects, limit: { bytes: MAX_BYTES, name: "a document" } },
+    );
+    if (response.status < 300) return decodeText(response.body);
+    const advice =
+      [401, 403].includes(response.status) && !isOfApi
+        ? 'Credentials are sent for a document only if "baseUrl" has the same origin.'
+        : "Check the address.";
+    throw new MoorageError("server", `${label} answered ${statusLine(response)}. ${advice}`);
+  }
+}
+
+export function isRemote(url: URL | undefined): url is URL {
+  return url?.protocol === "http:" || url?.protocol === "https:";
+}
+
+/** About the length of the value as JSON, where each use of a YAML alias counts. */
+function expandedSize(value: unknown, sizes: Map<object, number>): number {
+  if (typeof value !== "object" || value === null) return String(value).length + 1;
+  let size = sizes.get(value);
+  if (size === undefined) {
+    size = Array.isArray(value) ? 1 : Object.keys(value).join().length + 1;
+    for (const item of Object.values(value)) size += expandedSize(item, sizes);
+    sizes.set(value, size);
+  }
+  return size;
+}

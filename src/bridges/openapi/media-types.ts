@@ -1,0 +1,14 @@
+export type MediaKind = "json" | "form" | "multipart" | "text" | "binary";
+
+/** Lower case, and without parameters such as `charset`. */
+export function essenceOf(mediaType: string): string {
+  return mediaType.replace(/;.*/s, "").trim().toLowerCase();
+}
+
+export function kindOf(mediaType: string): MediaKind {
+  const essence = essenceOf(mediaType);
+  if (/[/+]json$/.test(essence)) return "json";
+  if (essence === "application/x-www-form-urlencoded") return "form";
+  if (essence.startsWith("multipart/")) return "multipart";
+  return /^text\/|[/+-](xml|yaml|ndjson|jsonl|graphql)$/.test(essence) ? "text" : "binary";
+}

@@ -1,0 +1,125 @@
+import { MoorageError } from "../../core/errors.js";
+import type { JsonObject } from "../../core/json.js";
+import type { Description } from "./description.js";
+import { kindOf } from "./media-types.js";
+import type { Route } from "./routes.js";
+import type { Style } from "./styles.js";
+import { listOf, objectOf, textOf } from "./values.js";
+
+/** In the order in which they get their own name as an argument. */
+export const LOCATIONS = ["path", "query", "header", "cookie"] as const;
+
+export const PATH_VARIABLE = /\{([^{}]+)\}/g;
+
+/** These route or frame a request, and so are never a parameter. */
+const FRAMING_HEADERS = [
+  ...["host", "content-length", "content-type", "transfer-encoding", "accept-encoding"],
+  ...["connection", "upgrade", "expect", "te", "trailer", "proxy-authorization"],
+];
+/** The specification has these described by other means. */
+const IGNORED_HEADERS = ["accept", "authorization"];
+
+const STYLES_OF_SWAGGER = new Map([
+  ["ssv", "spaceDelimited"],
+  ["tsv", "tabDelimited"],
+  ["pipes", "pipeDelimited"],
+]);
+
+export type Location = (typeof LOCATIONS)[number];
+
+export interface Place {
+  name: string;
+  location: Location;
+}
+
+export interface Parameter extends Place, Style {
+  required: boolean;
+  schema: JsonObject;
+  /** The value is sent as JSON text. */
+  isJson?: boolean;
+}
+
+export function isSamePlace(one: Place, other: Place): boolean {
+  return one.location === other.location && keyOf(one) === keyOf(other);
+}
+
+/** The name, in lower case where case means nothing. */
+export function keyOf({ name, location }: Place): string {
+  return location === "header" ? name.toLowerCase() : name;
+}
+
+export function isSettableHeader(name: string): boolean {
+  return /^[\w!#$%&'*+.^`|~-]+$/.test(name) && !FRAMING_HEADERS.includes(name.toLowerCase());
+}
+
+/** A parameter that the document does not describe. */
+export function plainParameter({ name, location }: Place): Parameter {
+  const schema = { type: ["string", "number"] };
+  return { name, location, required: location === "path", schema, ...styleOf({ in: location }) };
+}
+
+/** Those of the path item and of the operation, which overrides them. */
+export function writtenParameters(route: Route, { references }: Description): JsonObject[] {
+  const all = [...listOf(route.pathItem.parameters), ...listOf(route.written.parameters)];
+  const resolved = all.map((each) => references.resolve(each));
+  return [...new Map(resolved.map((each) => [`${each.in} ${each.name}`, each])).values()];
+}
+
+export function readParameters(
+  route: Route,
+  written: JsonObject[],
+  description: Description,
+): Parameter[] {
+  const declared = written
+    .filter((each) => each.in !== "body" && each.in !== "formData")
+    .map((each) => readParameter(each, description));
+  const variables = new Set(
+    Array.from(route.path.matchAll(PATH_VARIABLE), ([, name = ""]) => name),
+  );
+  const inPath = [...variables].map((name) => {
+    const place: Place = { name, location: "path" };
+    return declared.find((each) => isSamePlace(each, place)) ?? plainParameter(place);
+  });
+  const at = (location: Location): Parameter[] =>
+    declared.filter((each) => each.location === location);
+  const headers = at("header").filter(
+    (each) => isSettableHeader(each.name) && !IGNORED_HEADERS.includes(keyOf(each)),
+  );
+  return [...inPath, ...at("query"), ...headers, ...at("cookie")];
+}
+
+/** From a parameter, or from the encoding of a form's field. */
+export function styleOf(written: JsonObject): Style {
+  const isSimple = written.in === "path" || written.in === "header";
+  const style = textOf(written.style) ?? (isSimple ? "simple" : "form");
+  const explode = typeof written.explode === "boolean" ? written.explode : style === "form";
+  return { style, explode, allowReserved: written.allowReserved === true };
+}
+
+/** Swagger's `collectionFormat` as the members that replaced it. */
+export function withStyleOfSwagger(written: JsonObject): JsonObject {
+  const format = String(written.collectionFormat);
+  return { ...written, style: STYLES_OF_SWAGGER.get(format), explode: format === "multi" };
+}
+
+function readParameter(written: JsonObject, { schemas, isSwagger }: Description): Parameter {
+  const name = textOf(written.name);
+  const location = LOCATIONS.find((known) => known === written.in);
+  if (!name) throw new MoorageError("config", 'A parameter has no "name".');
+  if (!location) {
+    const known = LOCATIONS.join(", ");
+    throw new MoorageError("config", `"in" of the parameter "${name}" must be one of ${known}.`);
+  }
+  const [mediaType, content] = Object.entries(objectOf(written.content))[0] ?? [];
+  // Swagger writes the keywords on the parameter itself.
+  const schema = schemas.convert(objectOf(content).schema ?? written.schema ?? written);
+  const description = textOf(written.description);
+  return {
+    name,
+    location,
+    required: location === "path" || written.required === true,
+    schema: description ? { ...schema, description } : schema,
+    isJson: mediaType !== undefined && kindOf(mediaType) === "json",
+    ...styleOf(isSwagger ? withStyleOfSwagger(written) : written),
+  };
+}

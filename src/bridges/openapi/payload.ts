@@ -1,0 +1,123 @@
+// A request's body as bytes.
+import { randomUUID } from "node:crypto";
+import { MoorageError } from "../../core/errors.js";
+import { isObject, type JsonObject, stringifyJson } from "../../core/json.js";
+import type { Body } from "./bodies.js";
+import { essenceOf, kindOf } from "./media-types.js";
+import { styleOf } from "./parameters.js";
+import { joinPairs, type Pair, pairsOf, percentEncode, verbatim } from "./styles.js";
+import { asText, objectOf, percentDecoded, textOf, valueAt } from "./values.js";
+
+const MEDIA_TYPE = /^[\w.+-]+\/[\w.+-]+$/;
+
+export interface Payload {
+  bytes: Buffer;
+  mediaType?: string;
+}
+
+interface Part extends Payload {
+  name: string;
+  fileName?: string;
+}
+
+export function encodeBody(body: Body, value: unknown): Payload {
+  const { mediaType } = body;
+  switch (kindOf(mediaType)) {
+    case "json":
+      return { mediaType, bytes: Buffer.from(stringifyJson(value)) };
+    case "form": {
+      const pairs = givenFields(value).flatMap((field) => formPairs(...field, body));
+      return { mediaType, bytes: Buffer.from(joinPairs(pairs, "&")) };
+    }
+    case "multipart":
+      return multipart(
+        essenceOf(mediaType),
+        givenFields(value).flatMap((field) => partsOf(...field, body)),
+      );
+    case "text":
+      return { mediaType, bytes: Buffer.from(asText(value)) };
+    case "binary": {
+      const file = decodeFile("body", value);
+      return { bytes: file.bytes, mediaType: file.mediaType ?? mediaType };
+    }
+  }
+}
+
+function givenFields(value: unknown): [string, unknown][] {
+  if (!isObject(value)) throw new MoorageError("usage", "The body of a form must be an object.");
+  return Object.entries(value).filter(([, field]) => field !== null && field !== undefined);
+}
+
+function encodingOf(name: string, { encodings }: Body): JsonObject {
+  return objectOf(valueAt(encodings, [name]));
+}
+
+function hasStyle({ style, explode, allowReserved }: JsonObject): boolean {
+  return (style ?? explode ?? allowReserved) !== undefined;
+}
+
+/** With no style, a list repeats its name and an object is written as JSON. */
+function formPairs(name: string, value: unknown, body: Body): Pair[] {
+  const encoding = encodingOf(name, body);
+  const written = hasStyle(encoding) ? value : [value].flat();
+  return pairsOf(name, written, styleOf(encoding), percentEncode);
+}
+
+function partsOf(name: string, value: unknown, body: Body): Part[] {
+  const encoding = encodingOf(name, body);
+  const declared = textOf(encoding.contentType)?.split(",").map(essenceOf);
+  const mediaType = declared?.find((type) => MEDIA_TYPE.test(type));
+  if (body.files.includes(name)) {
+    return [value].flat().map((item) => {
+      const file = decodeFile(name, item);
+      return { ...file, mediaType: file.mediaType ?? mediaType ?? "application/octet-stream" };
+    });
+  }
+  if (hasStyle(encoding)) {
+    const pairs = pairsOf(name, value, styleOf(encoding), verbatim);
+    return pairs.map(([key, text]) => ({ name: key, bytes: Buffer.from(text) }));
+  }
+  return [value].flat().map((item) => ({
+    name,
+    bytes: Buffer.from(asText(item)),
+    mediaType: mediaType ?? (isObject(item) ? "application/json" : undefined),
+  }));
+}
+
+/** From base64, or from a `data:` URL, which may also give a type and a name. */
+function decodeFile(name: string, value: unknown): Part {
+  const text = asText(value);
+  const [header = "", details = ""] = /^data:([^,]*);base64,/.exec(text) ?? [];
+  const base64 = text.slice(header.length).replace(/\r?\n/g, "");
+  if (!/^[\w+/-]*={0,2}$/.test(base64)) {
+    throw new MoorageError("usage", `"${name}" must be the file's bytes in base64.`);
+  }
+  const mediaType = essenceOf(details);
+  return {
+    name,
+    bytes: Buffer.from(base64, "base64"),
+    mediaType: MEDIA_TYPE.test(mediaType) ? mediaType : undefined,
+    fileName: percentDecoded(/;name=([^;]+)/.exec(details)?.[1] ?? name).replace(/.*[/\\]/s, ""),
+  };
+}
+
+// `FormData` cannot give a part a type without making a file of it.
+function multipart(type: string, parts: Part[]): Payload {
+  const boundary = `moorage-${randomUUID()}`;
+  const chunks = parts.flatMap((part) => [
+    Buffer.from(`--${boundary}\r\n${headersOf(part)}\r\n`),
+    part.bytes,
+    Buffer.from("\r\n"),
+  ]);
+  return {
+    mediaType: `${type}; boundary=${boundary}`,
+    bytes: Buffer.concat([...chunks, Buffer.from(`--${boundary}--\r\n`)]),
+  };
+}
+
+function headersOf({ name, fileName, mediaType }: Part): string {
+  const quoted = (text: string): string => `"${text.replace(/["\\\r\n]/g, percentEncode)}"`;
+  const file = fileName === undefined ? "" : `; filename=${quoted(fileName)}`;
+  const type = mediaType === undefined ? "" : `Content-Type: ${mediaType}\r\n`;
+  return `Content-Disposition: form-data; name=${quoted(name)}${file}\r\n${type}`;
+}

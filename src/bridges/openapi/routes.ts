@@ -1,0 +1,67 @@
+import {
+  HTTP_METHODS,
+  type HttpMethod,
+  type OpenApiSettings,
+} from "../../config/sections/openapi.js";
+import { messageOf } from "../../core/errors.js";
+import { isObject, type JsonObject } from "../../core/json.js";
+import type { Description } from "./description.js";
+import { objectOf, textOf, textsOf, UniqueNames } from "./values.js";
+
+/** An operation that has been found and named, but not yet read. */
+export interface Route {
+  /** Its tool's name. */
+  name: string;
+  operationId?: string;
+  method: HttpMethod;
+  path: string;
+  tags: string[];
+  written: JsonObject;
+  pathItem: JsonObject;
+}
+
+/** Names do not depend on filters, and one that is made up never displaces an `operationId`. */
+export function listRoutes(description: Description): Route[] {
+  const routes = Object.entries(objectOf(description.root.paths))
+    .filter(([path]) => !path.startsWith("x-"))
+    .flatMap(([path, item]) => routesAt(path, item, description));
+  const names = new UniqueNames();
+  for (const route of routes.toSorted((a, b) => Number(!a.operationId) - Number(!b.operationId))) {
+    route.name = names.take(route.name);
+    if (route.operationId && route.name !== route.operationId) {
+      const problem = `repeats the operationId "${route.operationId}"`;
+      description.warn(`${route.method} ${route.path} ${problem}, and is named ${route.name}.`);
+    }
+  }
+  return routes;
+}
+
+export function isOffered(route: Route, filters: OpenApiSettings): boolean {
+  const { includeTags, excludeTags = [], methods } = filters;
+  const hasOneOf = (tags: string[]): boolean => route.tags.some((tag) => tags.includes(tag));
+  if (methods && !methods.includes(route.method)) return false;
+  return (!includeTags || hasOneOf(includeTags)) && !hasOneOf(excludeTags);
+}
+
+function routesAt(path: string, item: unknown, { references, warn }: Description): Route[] {
+  let pathItem: JsonObject;
+  try {
+    pathItem = references.resolve(item);
+  } catch (error) {
+    warn(`${path} is left out. ${messageOf(error)}`);
+    return [];
+  }
+  return Object.entries(pathItem).flatMap(([key, written]) => {
+    const method = HTTP_METHODS.find((known) => known === key.toUpperCase());
+    if (!method || !isObject(written)) return [];
+    const operationId = textOf(written.operationId);
+    const name = operationId ?? madeUpName(method, path);
+    return { name, operationId, method, path, tags: textsOf(written.tags), written, pathItem };
+  });
+}
+
+/** Such as `get_pets_by_petId`. */
+function madeUpName(method: HttpMethod, path: string): string {
+  const words = path.replaceAll("{", " by ").match(/[\p{L}\p{N}]+/gu) ?? [];
+  return [method.toLowerCase(), ...words].join("_");
+}

@@ -1,0 +1,72 @@
+// Reading values that nobody has checked: what is not of the kind asked for counts as absent.
+import { isObject, type JsonObject, stringifyJson } from "../../core/json.js";
+
+export function objectOf(value: unknown): JsonObject {
+  return isObject(value) ? value : {};
+}
+
+export function listOf(value: unknown): unknown[] {
+  return Array.isArray(value) ? value : [];
+}
+
+export function textOf(value: unknown): string | undefined {
+  const isText = typeof value === "string" || typeof value === "number";
+  return isText && value !== "" ? String(value) : undefined;
+}
+
+export function textsOf(value: unknown): string[] {
+  return listOf(value).flatMap((item) => textOf(item) ?? []);
+}
+
+/** A value as it is written in a URL, a header or a sentence. */
+export function asText(value: unknown): string {
+  if (value === undefined || value === null) return "";
+  return isObject(value) || Array.isArray(value) ? stringifyJson(value) : String(value);
+}
+
+/** Only what the data itself holds: never `length`, or a member of a prototype. */
+export function valueAt(root: unknown, keys: readonly string[]): unknown {
+  let value = root;
+  for (const key of keys) {
+    if (Array.isArray(value)) value = /^\d+$/.test(key) ? value[Number(key)] : undefined;
+    else value = isObject(value) && Object.hasOwn(value, key) ? value[key] : undefined;
+  }
+  return value;
+}
+
+/** The keys of a JSON pointer, such as `/paths/~1pets`. */
+export function pointerKeys(pointer: string): string[] {
+  const [, ...keys] = pointer.split("/");
+  return keys.map((key) => key.replaceAll("~1", "/").replaceAll("~0", "~"));
+}
+
+/** Text with a stray `%` stays as it is. */
+export function percentDecoded(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
+/** Hands out names, each once. A name that is taken gets a number. */
+export class UniqueNames {
+  readonly #taken: Set<string>;
+  readonly #counts = new Map<string, number>();
+
+  constructor(taken: Iterable<string> = []) {
+    this.#taken = new Set(taken);
+  }
+
+  /** `name` if it is free, and otherwise `fallback`. */
+  take(name: string, fallback = name): string {
+    let free = this.#taken.has(name) ? fallback : name;
+    while (this.#taken.has(free)) {
+      const count = (this.#counts.get(fallback) ?? 1) + 1;
+      this.#counts.set(fallback, count);
+      free = `${fallback}_${count}`;
+    }
+    this.#taken.add(free);
+    return free;
+  }
+}
