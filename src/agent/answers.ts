@@ -32,7 +32,8 @@ export async function checkAnswer(question: QuestionRequest, answer: Answer): Pr
 async function checkForm(schema: JsonObject, given: JsonObject): Promise<JsonObject> {
   const fields = Object.entries(isObject(schema.properties) ? schema.properties : {});
   const values = fields.flatMap(([name, field]) => {
-    const value = given[name] ?? (isObject(field) ? field.default : undefined) ?? undefined;
+    const own = Object.hasOwn(given, name) ? given[name] : undefined;
+    const value = own ?? (isObject(field) ? field.default : undefined) ?? undefined;
     return value === undefined ? [] : [[name, value] as const];
   });
   const unknown = Object.keys(given).filter((key) => !fields.some(([name]) => name === key));

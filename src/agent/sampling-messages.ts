@@ -51,7 +51,9 @@ export class SamplingTranslator {
 
   result(reply: AssistantMessage): CreateMessageResultWithTools {
     const text = { type: "text", text: textOf(reply) } as const;
-    const uses = callsOf(reply).map(({ id, name, arguments: json }) => ({
+    // A call that was cut off has no arguments, and must not run without them.
+    const calls = callsOf(reply).filter(({ problem }) => !problem);
+    const uses = calls.map(({ id, name, arguments: json }) => ({
       type: "tool_use" as const,
       id,
       name: this.#params.tools?.find((tool) => safeToolName(tool.name) === name)?.name ?? name,

@@ -69,6 +69,11 @@ export class LenientClient extends Client {
       return Reflect.apply(super.request, this, [request, ...rest]);
     return this.ask(method, params, rest[0] as RequestOptions) as Promise<never>;
   }
+
+  /** At 2026-07-28 a server may send no request. One that does is refused, not left to wait. */
+  protected override _shouldDropInbound(): undefined {
+    return undefined;
+  }
 }
 
 /** Throws what the SDK threw as one of Moorage's errors. Those of a link keep their kind. */

@@ -15,6 +15,7 @@ import { VERSION } from "../core/version.js";
 import type { Link } from "./links/link.js";
 
 export const CLIENT_INFO: Implementation = { name: "moorage", version: VERSION };
+const TASKS_EXTENSION = "io.modelcontextprotocol/tasks";
 const CLIENT_CAPABILITIES: ClientCapabilities = {
   elicitation: { form: {}, url: {} },
   sampling: { tools: {} },
@@ -22,13 +23,12 @@ const CLIENT_CAPABILITIES: ClientCapabilities = {
 };
 export const STATELESS_CAPABILITIES: ClientCapabilities = {
   ...CLIENT_CAPABILITIES,
-  roots: {},
-  extensions: { "io.modelcontextprotocol/tasks": {} },
+  extensions: { [TASKS_EXTENSION]: {} },
 };
 
 const STATELESS_REVISION = "2026-07-28";
 
-/** Undefined, and never a rejection, unless the server offers 2026-07-28. */
+/** Undefined, and never a rejection, unless the server is best spoken to at 2026-07-28. */
 export async function discover(link: Link): Promise<DiscoverResult | undefined> {
   const _meta = {
     [PROTOCOL_VERSION_META_KEY]: STATELESS_REVISION,
@@ -40,7 +40,16 @@ export async function discover(link: Link): Promise<DiscoverResult | undefined> 
   if (!Array.isArray(supportedVersions) || !supportedVersions.includes(STATELESS_REVISION)) {
     return undefined;
   }
-  return { ...result, supportedVersions, ...offerOf(result) };
+  const offer = offerOf(result);
+  const hasOlder = supportedVersions.includes(LATEST_PROTOCOL_VERSION);
+  if (hasOlder && worksBetterOlder(link, offer.capabilities)) return undefined;
+  return { ...result, supportedVersions, ...offer };
+}
+
+/** 2026-07-28 defines neither SSE nor the first kind of tasks, and on mcp-go both fail under it. */
+function worksBetterOlder(link: Link, { tasks, extensions }: JsonObject): boolean {
+  const hasExtension = isObject(extensions) && TASKS_EXTENSION in extensions;
+  return link.kind === "sse" || (tasks !== undefined && !hasExtension);
 }
 
 /** Leaves the exchange in `link.handshake`. The SDK's client sends `initialized` later. */

@@ -16,7 +16,7 @@ import type {
   SourceContext,
   SourceInfo,
 } from "../core/source.js";
-import { ErrorAnswer } from "../core/source-errors.js";
+import { ErrorAnswer, NeverRan } from "../core/source-errors.js";
 import { abortable } from "../core/waiting.js";
 import { type Call, LOG_LEVEL } from "./calls/call.js";
 import { Calls } from "./calls/calls.js";
@@ -54,6 +54,10 @@ export class McpSource implements Source {
     void child?.ended.then((cause) => link.lose(cause));
     this.#client.onclose = () => void this.#end();
     this.#subscriptions = new Subscriptions(this.#client, context);
+    link.onrenewed = () => {
+      this.#askForLogs();
+      this.#subscriptions.renew();
+    };
     // The SDK's own handler drops the progress of a task, which outlasts the request that made it.
     this.#client.removeNotificationHandler("notifications/progress");
     this.#client.fallbackNotificationHandler = async (notification) =>
@@ -104,7 +108,8 @@ export class McpSource implements Source {
       const task = asksForTask(this.#client, tool) && { task: {} };
       const send = (added?: JsonObject): Promise<JsonObject> =>
         this.#sendCall(call, tool, { name: tool.name, arguments: args, ...task, ...added });
-      return finishTask(await inRounds(call, roots, send), call, roots);
+      const answer = await inRounds(call, roots, send);
+      return task || answer.resultType === "task" ? finishTask(answer, call, roots) : answer;
     });
     return toCallResult(await this.#explained(context.signal, result));
   }
@@ -216,7 +221,7 @@ export class McpSource implements Source {
       if (this.#link.failure) {
         // The loss is told first, so that the caller's next call finds a new connection.
         await this.#end();
-        throw this.#link.failure;
+        if (!(cause instanceof NeverRan)) throw this.#link.failure;
       }
       return explain(cause);
     }

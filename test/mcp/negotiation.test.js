@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { discover } from "../../src/mcp/handshake.js";
 import { fixturePath, scriptedProgram } from "../support/mcp-servers.js";
 import { isRunning, open, STATELESS, startCounter, TRANSPORTS } from "./harness.js";
 
@@ -87,3 +88,17 @@ test("elicitation, sampling and roots are advertised", async () => {
     roots: { listChanged: true },
   });
 });
+
+test.each([
+  ["in-process", { tools: {} }, true],
+  ["in-process", { tasks: {}, extensions: { "io.modelcontextprotocol/tasks": {} } }, true],
+  ["in-process", { tasks: {} }, false],
+  ["sse", { tools: {} }, false],
+])(
+  "offered both generations, %s with %j takes the newer: %s",
+  async (kind, capabilities, isTaken) => {
+    const supportedVersions = [STATELESS, "2025-11-25"];
+    const link = { kind, ask: async () => ({ supportedVersions, capabilities }) };
+    expect((await discover(link)) !== undefined).toBe(isTaken);
+  },
+);

@@ -63,17 +63,14 @@ export class Call {
   /** Aborts when the server says that one of these pages, or an earlier one, is done with. */
   awaitPages(elicitationIds: unknown[]): AbortSignal {
     const ids = new Set([...(this.pages?.ids ?? []), ...elicitationIds]);
-    const isWaiting = this.pages?.visited.signal.aborted === false;
-    const visited = (isWaiting && this.pages?.visited) || new AbortController();
+    const earlier = this.pages?.visited;
+    const visited = earlier && !earlier.signal.aborted ? earlier : new AbortController();
     this.pages = { ids, visited };
     return visited.signal;
   }
 
   #meta(): JsonObject {
-    const meta: JsonObject = {};
-    if (this.client.isStateless && this.client.getServerCapabilities()?.logging) {
-      meta[LOG_LEVEL_META_KEY] = LOG_LEVEL;
-    }
+    const meta: JsonObject = this.client.isStateless ? { [LOG_LEVEL_META_KEY]: LOG_LEVEL } : {};
     for (const [key, value] of Object.entries(this.context.meta ?? {})) {
       if (!KEYS_OF_ONE_HOP.has(key)) meta[key] = value;
     }

@@ -2,9 +2,9 @@
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { INTERNAL_ERROR, ProtocolErrorCode } from "@modelcontextprotocol/client";
-import { messageOf } from "../../core/errors.js";
+import { MoorageError, messageOf } from "../../core/errors.js";
 import { isObject, type JsonObject } from "../../core/json.js";
-import { ErrorAnswer } from "../../core/source-errors.js";
+import { ErrorAnswer, NeverRan, SignInRequired } from "../../core/source-errors.js";
 import { abortable } from "../../core/waiting.js";
 import { isErrorAnswer } from "../client.js";
 import { within } from "../within.js";
@@ -28,7 +28,9 @@ export async function inRounds(
     try {
       result = await send(added);
     } catch (error) {
-      if (!isErrorAnswer(error, ProtocolErrorCode.UrlElicitationRequired)) throw error;
+      if (!isErrorAnswer(error, ProtocolErrorCode.UrlElicitationRequired)) {
+        throw added ? afterEarlierRounds(error) : error;
+      }
       checkRound(round);
       await visitPages(error, call, hostRoots, round);
       continue;
@@ -37,6 +39,12 @@ export async function inRounds(
     checkRound(round);
     added = await retryParams(result, call, hostRoots, round);
   }
+}
+
+/** That one round never ran does not hold for the request. A sign-in must still be offered. */
+function afterEarlierRounds(cause: unknown): unknown {
+  if (!(cause instanceof NeverRan) || cause instanceof SignInRequired) return cause;
+  return new MoorageError("server", cause.message, { cause });
 }
 
 export function checkRound(round: number): void {

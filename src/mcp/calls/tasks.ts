@@ -95,7 +95,7 @@ class Task {
       // Some servers keep no result for a task that failed, and say why in its status alone.
       const { status, statusMessage } = this.#status;
       if (!(error instanceof ErrorAnswer) || status !== "failed" || !statusMessage) throw error;
-      throw new ErrorAnswer(error.rpcCode, this.#failure().message, error.data);
+      throw new ErrorAnswer(error.rpcCode, `${error.message} (${statusMessage})`, error.data);
     } finally {
       fetched.abort();
     }
