@@ -15,7 +15,7 @@ export function describeQuestion(request: QuestionRequest): string {
 }
 
 function linesOf(request: QuestionRequest): string[] {
-  const server = paint.bold(oneLine(request.server));
+  const server = `"${paint.bold(oneLine(request.server))}"`;
   switch (request.kind) {
     case "approval":
       return approvalLines(request);

@@ -1,7 +1,7 @@
 import truncate from "cli-truncate";
 import stringWidth from "string-width";
 
-/** Lines of aligned columns. In a terminal each is cut to fit. */
+/** Lines of aligned columns. In a terminal each is cut to fit, but never in its first cell. */
 export function table(rows: readonly (readonly string[])[]): string[] {
   const widths: number[] = [];
   for (const row of rows) {
@@ -16,7 +16,11 @@ export function table(rows: readonly (readonly string[])[]): string[] {
       .trimEnd(),
   );
   const { columns } = process.stdout;
-  return columns ? lines.map((line) => truncate(line, columns)) : lines;
+  if (!columns) return lines;
+  return lines.map((line, row) => {
+    const [first = ""] = rows[row] ?? [];
+    return stringWidth(first) < columns ? truncate(line, columns) : first;
+  });
 }
 
 export function padded(text: string, width: number): string {

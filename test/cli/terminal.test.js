@@ -59,6 +59,23 @@ describe("Markdown", () => {
     expect(shown.map((line) => line.trim())).toEqual(lines);
   });
 
+  test("loses no line of a tall block when the window is resized", () => {
+    const words = Array.from({ length: 200 }, (_, index) => `w${index} `);
+    const stream = new MarkdownStream();
+    const lines = words.flatMap((word, index) => {
+      stream.add(word);
+      return stream.frame(index < 100 ? 20 : 60, 3).settled;
+    });
+
+    expect([...lines, ...stream.frame(60, 0).settled].join(" ")).toBe(words.join("").trim());
+  });
+
+  test("aligns a table taller than the screen to its widest row", () => {
+    const rows = ["| a | b |\n|-|-|\n", ...Array(9).fill("| 1 | 2 |\n"), "| a wide one | 2 |\n"];
+
+    expect(render(rows, 40, 3)).toEqual(render([rows.join("")]));
+  });
+
   test("fits a narrow terminal", () => {
     expect(render([source], 16).filter((line) => stringWidth(line) > 16)).toEqual([]);
   });

@@ -8,6 +8,7 @@ import { counted, oneLine, paint, plain, print } from "../output.js";
 import { Interrupted } from "../terminal/follow-live.js";
 import { Keyboard } from "../terminal/keyboard.js";
 import { readLine } from "../terminal/line-editor.js";
+import { wrapWords } from "../terminal/screen.js";
 import { withHost } from "../with-host.js";
 import { completeLine } from "./completion.js";
 import { History } from "./history.js";
@@ -43,13 +44,13 @@ export function chat(firstMessage: string, flags: TurnFlags): Promise<number> {
 async function greet(session: Session): Promise<void> {
   const { models, catalog } = session.host.runtime;
   const { name, advice } = await models.get(session.model).then(
-    (model) => ({ name: oneLine(model.name), advice: [] }),
-    (error: unknown) => ({ name: "no model", advice: [paint.yellow(plain(messageOf(error)))] }),
+    (model) => ({ name: oneLine(model.name), advice: "" }),
+    (error: unknown) => ({ name: "no model", advice: plain(messageOf(error)) }),
   );
   const enabled = catalog.servers.filter(({ settings }) => settings.enabled);
   const facts = [name, counted(enabled.length, "server"), "/help for commands"];
   printLines([`${paint.bold("Moorage")} ${VERSION} ${paint.dim(`· ${facts.join(" · ")}`)}`]);
-  printLines(advice);
+  if (advice) printLines([paint.yellow(wrapWords(advice))]);
   printLines(await recall(session));
   await session.finishOpenTurn();
 }

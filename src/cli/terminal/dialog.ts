@@ -2,6 +2,7 @@ import { MoorageError } from "../../core/errors.js";
 import { indent, paint, plain, printAside } from "../output.js";
 import type { Keyboard } from "./keyboard.js";
 import { type LineRequest, readLine } from "./line-editor.js";
+import { wrapWords } from "./screen.js";
 
 /** Unwinds a dialog that the person has left. */
 class Dismissed extends Error {}
@@ -31,7 +32,7 @@ export class Dialog {
   }
 
   say(text: string): void {
-    printAside(indent(text));
+    printAside(wrapWords(indent(text)));
   }
 
   complain(problem: string): void {

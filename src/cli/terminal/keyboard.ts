@@ -100,4 +100,6 @@ function suspend(): void {
   setRaw(false);
   process.kill(0, "SIGTSTP");
   setRaw(true);
+  // The shell has written meanwhile, and this has a prompt drawn again.
+  process.stdout.emit("resize");
 }

@@ -13,7 +13,7 @@ import type { View } from "../views.js";
 import type { Keyboard } from "./keyboard.js";
 import { previewOfTyping } from "./keys.js";
 import { MarkdownStream } from "./markdown-stream.js";
-import { columns, liveRows, Screen, textWidth } from "./screen.js";
+import { columns, liveRows, Screen, textWidth, wrapWords } from "./screen.js";
 
 const FRAME_MS = 40;
 const SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
@@ -95,13 +95,13 @@ export class LiveView implements View {
         this.#model = event.model;
         break;
       case "retry":
-        this.#settled.push(paint.yellow(`↻ ${describeRetry(event)}`), "");
+        this.#settled.push(paint.yellow(wrapWords(`↻ ${describeRetry(event)}`)), "");
         break;
       case "notice":
-        this.#settled.push(paint.yellow(`! ${plain(event.message)}`), "");
+        this.#settled.push(paint.yellow(wrapWords(`! ${plain(event.message)}`)), "");
         break;
       case "error":
-        this.#settled.push(paint.red(`✗ ${plain(event.message)}`), "");
+        this.#settled.push(paint.red(wrapWords(`✗ ${plain(event.message)}`)), "");
         break;
       case "end":
         this.#settled.push(...this.#footer(event));

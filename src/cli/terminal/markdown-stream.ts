@@ -2,6 +2,8 @@ import type { Token } from "marked";
 import { plain } from "../output.js";
 import { parseMarkdown, renderBlocks } from "./markdown.js";
 
+const OPEN_CODE_ROWS = 4;
+
 export interface Frame {
   /** Lines that will not change, each given once. */
   settled: string[];
@@ -31,9 +33,7 @@ export class MarkdownStream {
     const lines = this.#spaced(renderBlocks(tokens, this.#width));
     const finishedLines = this.#spaced(renderBlocks(finished, this.#width)).length;
 
-    // Any later row may change a table's columns, so none of it settles early.
-    const isHeld = liveRows > 0 && tokens.slice(finished.length).some(isTable);
-    const overflow = isHeld ? 0 : lines.length - liveRows;
+    const overflow = lines.length - unsettledRows(tokens.slice(finished.length), liveRows);
     const settledEnd = Math.max(this.#given, finishedLines, overflow);
     const frame = { settled: lines.slice(this.#given, settledEnd), live: lines.slice(settledEnd) };
     this.#given = settledEnd;
@@ -53,8 +53,11 @@ export class MarkdownStream {
   }
 }
 
-function isTable({ type }: Token): boolean {
-  return type === "table";
+/** Any later row may change a table's columns, while a line of code is final once it is whole. */
+function unsettledRows(open: Token[], liveRows: number): number {
+  if (liveRows === 0) return 0;
+  if (open.some(({ type }) => type === "table")) return Number.POSITIVE_INFINITY;
+  return open.at(-1)?.type === "code" ? Math.min(liveRows, OPEN_CODE_ROWS) : liveRows;
 }
 
 /** All but the last two blocks: more text may yet join the last to the one before, as in a list. */

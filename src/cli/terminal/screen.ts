@@ -1,5 +1,6 @@
 import truncate from "cli-truncate";
 import stringWidth from "string-width";
+import wrapAnsi from "wrap-ansi";
 
 const ERASE_BELOW = "\x1b[J";
 /** A terminal that knows these paints each update at once, without flicker. */
@@ -10,6 +11,13 @@ const WIDEST_TEXT = 110;
 /** What prose is wrapped to. */
 export function textWidth(): number {
   return Math.min(columns(), WIDEST_TEXT);
+}
+
+/** Breaks a message between words only, so that an address in it can still be copied whole. */
+export function wrapWords(text: string): string {
+  return text.replace(/^( *)(.+)$/gm, (_line, margin: string, words: string) =>
+    wrapAnsi(words, Math.max(1, columns() - margin.length)).replace(/^/gm, margin),
+  );
 }
 
 export function columns(): number {
