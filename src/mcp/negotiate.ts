@@ -3,7 +3,6 @@
 // fall silent at it, and silence is also all that is heard from a server that is still starting.
 import type { DiscoverResult } from "@modelcontextprotocol/client";
 import type { Notes } from "../core/source.js";
-import { SignInRequired } from "../core/source-errors.js";
 import { abortable } from "../core/waiting.js";
 import { discover, initialize } from "./handshake.js";
 import { type Link, Refusal } from "./links/link.js";
@@ -113,6 +112,8 @@ class Negotiation {
       const agreement = await within(this.#redialAfterMs, first);
       if (agreement !== TOO_LATE) return agreement;
     } catch (error) {
+      // A newer server that wanted a token for `server/discover` refuses `initialize` as such.
+      if (link.denial) throw link.denial;
       if (!mayBeTheWrongOpening(link, error)) throw error;
       await link.close();
       return this.#initializeAfresh();
@@ -161,6 +162,5 @@ class Negotiation {
 }
 
 function mayBeTheWrongOpening(link: Link, error: unknown): boolean {
-  if (error instanceof SignInRequired) return false;
   return link.failure !== undefined || error instanceof Refusal;
 }

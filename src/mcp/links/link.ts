@@ -7,7 +7,7 @@ import type {
 } from "@modelcontextprotocol/client";
 import { MoorageError } from "../../core/errors.js";
 import type { JsonObject } from "../../core/json.js";
-import { NeverRan } from "../../core/source-errors.js";
+import { ErrorAnswer, NeverRan } from "../../core/source-errors.js";
 import { answeredId } from "../framing/json-rpc.js";
 import { shorten } from "../framing/lines.js";
 import type { MessageLimits, Reading } from "../framing/message-reader.js";
@@ -28,7 +28,7 @@ export interface RemoteContext extends LinkContext {
 }
 
 /** The server answered a link's own request with an error. */
-export class Refusal extends MoorageError {}
+export class Refusal extends ErrorAnswer {}
 
 interface Waiter {
   resolve(result: JsonObject): void;
@@ -47,6 +47,8 @@ export abstract class Link implements Transport {
   onrenewed?: () => void;
   /** Why the link ended, if it did so by itself. */
   failure: MoorageError | undefined;
+  /** Why a request of its own was turned away for want of a token, if one was. */
+  denial: NeverRan | undefined;
   /** The `initialize` exchange, once it has taken place. */
   handshake: { params: JsonObject; result: JsonObject } | undefined;
   protected readonly context: LinkContext;
@@ -89,7 +91,9 @@ export abstract class Link implements Transport {
       if (this.#closing) throw this.#endError();
       this.#waiters.set(id, { resolve, reject });
       this.write({ jsonrpc: "2.0", id, method, params }).catch((error) => {
-        reject(this.failure ?? error);
+        const cause = this.failure ?? error;
+        if (cause instanceof NeverRan) this.denial = cause;
+        reject(cause);
       });
     }).finally(() => this.#waiters.delete(id));
   }
@@ -124,8 +128,9 @@ export abstract class Link implements Transport {
     if (!waiter) this.onmessage?.(message);
     else if ("result" in message) waiter.resolve(message.result);
     else if ("error" in message) {
-      const reason = shorten(message.error.message);
-      waiter.reject(new Refusal("server", `The server refused the connection: ${reason}`));
+      const { code, message: reason, data } = message.error;
+      const explanation = `The server refused the connection: ${shorten(reason)}`;
+      waiter.reject(new Refusal(code, explanation, data));
     }
   }
 
