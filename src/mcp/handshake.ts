@@ -7,10 +7,12 @@ import {
   type Implementation,
   LATEST_PROTOCOL_VERSION,
   PROTOCOL_VERSION_META_KEY,
+  ProtocolErrorCode,
   SUPPORTED_PROTOCOL_VERSIONS,
 } from "@modelcontextprotocol/client";
 import { MoorageError } from "../core/errors.js";
 import { isObject, type JsonObject } from "../core/json.js";
+import { ErrorAnswer } from "../core/source-errors.js";
 import { VERSION } from "../core/version.js";
 import type { Link } from "./links/link.js";
 
@@ -35,7 +37,10 @@ export async function discover(link: Link): Promise<DiscoverResult | undefined> 
     [CLIENT_INFO_META_KEY]: CLIENT_INFO,
     [CLIENT_CAPABILITIES_META_KEY]: STATELESS_CAPABILITIES,
   };
-  const result = await link.ask("server/discover", { _meta }).catch((): JsonObject => ({}));
+  const ask = (): Promise<JsonObject> => link.ask("server/discover", { _meta });
+  const result: JsonObject = await ask()
+    .catch((error) => (invitesRetry(error) ? ask() : {}))
+    .catch(() => ({}));
   const { supportedVersions } = result;
   if (!Array.isArray(supportedVersions) || !supportedVersions.includes(STATELESS_REVISION)) {
     return undefined;
@@ -44,6 +49,13 @@ export async function discover(link: Link): Promise<DiscoverResult | undefined> 
   const hasOlder = supportedVersions.includes(LATEST_PROTOCOL_VERSION);
   if (hasOlder && worksBetterOlder(link, offer.capabilities)) return undefined;
   return { ...result, supportedVersions, ...offer };
+}
+
+/** In the course of an upgrade, one copy of a server may refuse what the others speak. */
+function invitesRetry(error: unknown): boolean {
+  if (!(error instanceof ErrorAnswer) || !isObject(error.data)) return false;
+  const isAboutRevision = error.rpcCode === ProtocolErrorCode.UnsupportedProtocolVersion;
+  return isAboutRevision && [error.data.supported].flat().includes(STATELESS_REVISION);
 }
 
 /** 2026-07-28 defines neither SSE nor the first kind of tasks, and on mcp-go both fail under it. */

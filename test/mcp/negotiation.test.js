@@ -102,3 +102,17 @@ test.each([
     expect((await discover(link)) !== undefined).toBe(isTaken);
   },
 );
+
+test("a refusal that names 2026-07-28 as supported is followed by one more try", async () => {
+  let refusals = 1;
+  function intercept({ message: { id } }, response) {
+    if (refusals-- <= 0) return false;
+    const error = { code: -32022, message: "Unsupported", data: { supported: [STATELESS] } };
+    response.writeHead(400, { "content-type": "application/json" });
+    return response.end(JSON.stringify({ jsonrpc: "2.0", id, error }));
+  }
+  const entry = await TRANSPORTS.http({ revision: STATELESS, intercept });
+  expect((await open(entry)).source.info.protocolVersion).toBe(STATELESS);
+  const methods = entry.remote.requests.map(({ message }) => message.method);
+  expect(methods.slice(0, 2)).toEqual(["server/discover", "server/discover"]);
+});
