@@ -1,4 +1,5 @@
 import type { IncomingMessage } from "node:http";
+import { finished } from "node:stream";
 import type { Limits } from "../config/settings.js";
 import { messageOf } from "../core/errors.js";
 import { isNestedDeeperThan, type JsonObject, parseJson } from "../core/json.js";
@@ -66,8 +67,10 @@ function readText(incoming: IncomingMessage, limit: number): Promise<string> {
       if (bytes <= limit) chunks.push(chunk);
       else reject(overLimit());
     });
-    incoming.on("end", () => resolve(decode(Buffer.concat(chunks))));
-    incoming.on("error", () => reject(new HttpError(400, "The body was cut off.")));
+    finished(incoming, (error) => {
+      if (error) reject(new HttpError(400, "The body was cut off."));
+      else resolve(decode(Buffer.concat(chunks)));
+    });
   });
 }
 

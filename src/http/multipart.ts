@@ -1,4 +1,5 @@
 import type { IncomingMessage } from "node:http";
+import { finished } from "node:stream";
 import { Busboy, type BusboyHeaders } from "@fastify/busboy";
 import type { Limits } from "../config/settings.js";
 import { messageOf } from "../core/errors.js";
@@ -33,7 +34,8 @@ export function readMultipart(incoming: IncomingMessage, limits: Limits): Promis
     parser.on("finish", () => resolve(entries)).on("error", reject);
 
     let bytes = 0;
-    incoming.on("error", reject).on("data", (chunk: Buffer) => {
+    finished(incoming, (error) => error && reject(error));
+    incoming.on("data", (chunk: Buffer) => {
       bytes += chunk.length;
       if (bytes <= uploadBytes + requestBytes) return;
       reject(tooLarge("The sum of the files", uploadBytes, "uploadBytes"));

@@ -4,6 +4,8 @@ import type { LiveTurn } from "../agent/turn.js";
 import type { ThreadRef } from "../store/threads.js";
 
 const TURNS_KEPT = 64;
+const CHARACTERS_KEPT = 16_000_000;
+const CHARACTERS_PER_EVENT = 100;
 const KEPT_MS = 60_000;
 
 /** Keeps a turn's events for a while after its end, for a client that comes back just too late. */
@@ -11,6 +13,7 @@ export class RecentTurns {
   readonly #ids = new WeakMap<LiveTurn, string>();
   readonly #ended = new LRUCache<string, LiveTurn>({
     max: TURNS_KEPT,
+    maxSize: CHARACTERS_KEPT,
     ttl: KEPT_MS,
     ttlAutopurge: true,
   });
@@ -21,7 +24,7 @@ export class RecentTurns {
     if (known) return known;
     const id = randomBytes(6).toString("hex");
     this.#ids.set(turn, id);
-    turn.ended.then(() => this.#ended.set(keyOf(thread), turn));
+    turn.ended.then(async () => this.#ended.set(keyOf(thread), turn, { size: await sizeOf(turn) }));
     return id;
   }
 
@@ -36,4 +39,14 @@ export class RecentTurns {
 
 function keyOf({ user, id }: ThreadRef): string {
   return JSON.stringify([user, id]);
+}
+
+/** A rough count of characters. Only what tools return can be large. */
+async function sizeOf(turn: LiveTurn): Promise<number> {
+  let size = 0;
+  for await (const event of turn.watch()) {
+    size += CHARACTERS_PER_EVENT;
+    if (event.type === "tool-result") size += JSON.stringify(event.result).length;
+  }
+  return size;
 }

@@ -6,10 +6,11 @@ import { Log, type LogSink, lineOf } from "../../telemetry/log.js";
 import { logFileIn } from "../../telemetry/log-file.js";
 import type { ServeFlags } from "../definitions/serve.js";
 import { EXIT } from "../exit.js";
-import { paint, plain, printAside } from "../output.js";
+import { indent, paint, plain, printAside } from "../output.js";
 import { loadOptionsOf } from "../with-host.js";
 
 const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+const LABEL_WIDTH = 9;
 
 export async function serve(flags: ServeFlags): Promise<number> {
   const signalled = firstSignal();
@@ -51,7 +52,7 @@ async function start(flags: ServeFlags): Promise<HttpService> {
 async function loadOptionsFor(flags: ServeFlags): Promise<LoadOptions> {
   const { customRules, commandAliasConfig: commandAliases, fallbackConfig } = flags;
   const options = { ...loadOptionsOf(flags), customRules, commandAliases, service: true };
-  if (!fallbackConfig) return options;
+  if (!fallbackConfig || options.config) return options;
   const { files, dive } = await loadSettings(options);
   return files.length > 0 || dive ? options : { ...options, config: fallbackConfig };
 }
@@ -60,7 +61,7 @@ async function loadOptionsFor(flags: ServeFlags): Promise<LoadOptions> {
 async function greet({ url, runtime: { settings, models } }: HttpService): Promise<void> {
   const model = await models.get().then(
     ({ name }) => name,
-    (error: unknown) => `none yet. ${messageOf(error)}`,
+    (error: unknown) => messageOf(error),
   );
   const servers = settings.servers.filter(({ enabled }) => enabled).map(({ name }) => name);
   const token = settings.auth ? ' -H "Authorization: Bearer TOKEN"' : "";
@@ -73,7 +74,10 @@ async function greet({ url, runtime: { settings, models } }: HttpService): Promi
     ["OpenAI", `${url}/v1 is the base URL for any OpenAI client`],
     ["Routes", `${url}/openapi.json`],
   ] as const;
-  const lines = rows.map(([label, text]) => `  ${paint.dim(label.padEnd(8))} ${plain(text)}`);
+  const lines = rows.map(([label, text]) => {
+    const aligned = indent(plain(text), " ".repeat(LABEL_WIDTH)).trimStart();
+    return indent(paint.dim(label.padEnd(LABEL_WIDTH)) + aligned);
+  });
   printAside(["", `Moorage is serving at ${paint.bold(url)}`, "", ...lines, ""].join("\n"));
 }
 

@@ -22,7 +22,7 @@ export interface ServeFlags extends ConfigFlags, ModelFlags {
   fallbackConfig?: string;
 }
 
-const HIGHEST_PORT = 65_535;
+const HIGHEST_NUMBER = 65_535;
 
 /** Python's other names for levels. */
 const LEVEL_ALIASES = new Map([
@@ -38,7 +38,7 @@ export function defineServeCommands(program: Command, attach: Attach): void {
     .description("serve the HTTP API: Dive's, OpenAI's and Moorage's own")
     .optionsGroup("Network:")
     .option("--listen <address>", "the address to listen on", "127.0.0.1")
-    .option("--port <n>", "by default, or with 0, the first free one from 61990", portNumber)
+    .option("--port <n>", "by default, or with 0, the first free one from 61990", shortNumber)
     .option("--allowed_host, --allowed-host <name>", "a name that clients reach it by", hosts)
     .option("--cors_origin, --cors-origin <origin>", "let this origin's pages in", origins)
     .option("--allow_unauthenticated, --allow-unauthenticated", "leave loopback with no auth")
@@ -47,7 +47,7 @@ export function defineServeCommands(program: Command, attach: Attach): void {
     .option("--log_level, --log-level <level>", LOG_LEVELS.join(", "), logLevel, "info")
     .option("--log_dir, --log-dir <dir>", "also log to moorage.log there, as JSON lines")
     .option("--report_status_file, --report-status-file <file>", "write the port there once up")
-    .option("--report_status_fd, --report-status-fd <n>", "or to this descriptor", portNumber)
+    .option("--report_status_fd, --report-status-fd <n>", "or to this descriptor", shortNumber)
     .option("--oauth_resource_file, --oauth-resource-file <file>", "the page that ends a sign-in")
     .optionsGroup("Dive's files:")
     .option("--custom_rules, --custom-rules <file>", "rules to add to the system prompt")
@@ -69,12 +69,17 @@ function addAlias(
   parse: (text: string) => unknown = String,
 ): void {
   const option = new Option(`${flag} <value>`).hideHelp();
-  command.addOption(option.argParser((text) => command.setOptionValue(key, parse(text)) && text));
+  option.argParser((text) => {
+    command.setOptionValue(key, parse(text));
+    return text;
+  });
+  command.addOption(option);
 }
 
-function portNumber(text: string): number {
-  if (/^\d+$/.test(text) && Number(text) <= HIGHEST_PORT) return Number(text);
-  throw new InvalidArgumentError(`Give a whole number from 0 to ${HIGHEST_PORT}.`);
+/** A port or a descriptor. */
+function shortNumber(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) <= HIGHEST_NUMBER) return Number(text);
+  throw new InvalidArgumentError(`Give a whole number from 0 to ${HIGHEST_NUMBER}.`);
 }
 
 function logLevel(text: string): LogLevel {

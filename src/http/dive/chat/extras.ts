@@ -10,7 +10,8 @@ export type Extras = {
   messageId?: string;
   /** Estimates for the turn that this message began. */
   promptTokens?: { rules: number; system: number };
-  /** Of an imported reply. */
+  /** Of an imported message: its row in Dive's database, and what it cost. */
+  id?: number;
   usage?: ResourceUsage;
 };
 

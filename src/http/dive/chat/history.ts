@@ -13,6 +13,7 @@ import { resourceUsageOf, totalUsageOf } from "./usage.js";
 const IMAGE_FILE = /\.(png|jpe?g|gif|webp)$/i;
 
 interface Entry {
+  id?: number;
   createdAt: string;
   content: string;
   role: "user" | "assistant" | "tool_result";
@@ -64,9 +65,18 @@ export async function historyOf(store: Store, ref: ThreadRef): Promise<JsonObjec
   }
   return {
     chat: chatOf(thread, ref.user),
-    messages: entries.map((entry, index) => ({ id: index + 1, chatId: ref.id, ...entry })),
+    messages: numbered(entries).map((entry) => ({ ...entry, chatId: ref.id })),
     token_usage: totalUsageOf(entries.flatMap((entry) => entry.resource_usage ?? [])),
   };
+}
+
+/** An imported message keeps its number, and any other follows the one before it. */
+function numbered(entries: readonly Entry[]): Entry[] {
+  let last = 0;
+  return entries.map((entry) => {
+    last = Math.max(entry.id ?? 0, last + 1);
+    return { ...entry, id: last };
+  });
 }
 
 function stepsOf(messages: readonly ThreadMessage[]): Step[] {
@@ -81,8 +91,9 @@ function stepsOf(messages: readonly ThreadMessage[]): Step[] {
 function entryOf(message: ThreadMessage, role: Entry["role"], content: string): Entry {
   const { createdAt } = message;
   const messageId = messageIdOf(message);
-  const files = (extrasOf(message).files ?? []).filter(isLocal).map(shownName);
-  return { createdAt, content, role, messageId, resource_usage: null, files, toolCalls: [] };
+  const { id, files: paths = [] } = extrasOf(message);
+  const files = paths.filter(isLocal).map(shownName);
+  return { id, createdAt, content, role, messageId, resource_usage: null, files, toolCalls: [] };
 }
 
 function spokenEntry({ message, results }: Step, prompt: ThreadMessage | undefined): Entry {
