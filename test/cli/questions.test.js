@@ -84,7 +84,10 @@ test("a question that another process answers leaves the screen", async () => {
 
 test("Ctrl-C at a question stops its turn, but leaves one that was waiting", async () => {
   const write = calling("desk__write");
-  const { open, run } = await project([write, write], { ...DESK, permissions: { ask: ["*"] } });
+  const { open, run, lastMessages } = await project([write, write], {
+    ...DESK,
+    permissions: { ask: ["*"] },
+  });
   const id = (await run(["run", "Write"])).stdout.trim();
 
   for (const args of [
@@ -96,7 +99,8 @@ test("Ctrl-C at a question stops its turn, but leaves one that was waiting", asy
     terminal.type(KEYS.interrupt);
     expect(await terminal.exited).toBe(130);
   }
-  expect(JSON.parse((await run(["questions", "--json"])).stdout)).toMatchObject([{ id }]);
+  expect(await run(["answer", id, "cancel"])).toMatchObject({ status: 0, stdout: "ok\n" });
+  expect(lastMessages().at(-1)).toContain("Not run");
 });
 
 test.skipIf(process.platform === "win32")("a link is opened only on consent", async () => {
