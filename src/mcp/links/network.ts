@@ -50,10 +50,10 @@ export class Network {
       outgoing.on("close", () => signal?.removeEventListener("abort", abort));
       outgoing.on("error", (error) => {
         if (isAnswered || signal?.aborted) return;
+        const way = { isProxied: agent !== undefined, hadSocket: outgoing.socket !== null };
         // The server may have closed a kept connection just as it was taken up again.
         if (outgoing.reusedSocket && isRepeatable()) resolve(this.send(url, init, isRepeatable));
-        const way = { isProxied: agent !== undefined, hadSocket: outgoing.socket !== null };
-        reject(new NetworkError(url, error, way));
+        else reject(new NetworkError(url, error, way));
       });
       outgoing.end(body ? String(body) : undefined);
     });
