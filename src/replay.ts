@@ -7,7 +7,7 @@ import { Runner } from "./agent/runner.js";
 import { Stop } from "./agent/stop.js";
 import { callTool } from "./catalog/call.js";
 import type { Caller } from "./catalog/caller.js";
-import { errorResult, readResult } from "./catalog/results.js";
+import { readResult } from "./catalog/results.js";
 import type { CatalogTool } from "./catalog/tool.js";
 import type { Settings } from "./config/settings.js";
 import { digest } from "./core/digest.js";
@@ -20,6 +20,7 @@ import {
   textOf,
   type UserMessage,
 } from "./core/messages.js";
+import { errorResult } from "./core/results.js";
 import type { CallToolResult } from "./core/source.js";
 import type { UserHost } from "./host.js";
 import type { Model } from "./models/model.js";

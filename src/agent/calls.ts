@@ -1,10 +1,10 @@
 import { callTool } from "../catalog/call.js";
 import type { Caller } from "../catalog/caller.js";
 import type { Lookup } from "../catalog/lookup.js";
-import { errorResult } from "../catalog/results.js";
 import { type CatalogTool, isRepeatable } from "../catalog/tool.js";
 import { type JsonObject, stringifyJson } from "../core/json.js";
 import type { ToolCallPart } from "../core/messages.js";
+import { errorResult } from "../core/results.js";
 import type { CallToolResult } from "../core/source.js";
 import { callerOf } from "./caller.js";
 import type { Run } from "./context.js";

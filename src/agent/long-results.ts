@@ -1,7 +1,9 @@
 // A long result is stored whole. The model is shown its two ends, and can read the rest in pages.
-import { errorResult, readResult, textResult } from "../catalog/results.js";
+
+import { readResult } from "../catalog/results.js";
 import type { CatalogTool } from "../catalog/tool.js";
 import type { Message, ToolCallPart, ToolMessage } from "../core/messages.js";
+import { errorResult, textResult } from "../core/results.js";
 import type { CallToolResult } from "../core/source.js";
 import { formatCount, sliceWhole } from "../core/text.js";
 import type { OfferedTool } from "../models/model.js";

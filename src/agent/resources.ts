@@ -2,8 +2,8 @@
 
 import type { Caller } from "../catalog/caller.js";
 import { Content } from "../catalog/content.js";
-import { textResult } from "../catalog/results.js";
 import type { CatalogTool } from "../catalog/tool.js";
+import { textResult } from "../core/results.js";
 import type { OfferedTool } from "../models/model.js";
 import type { Services } from "./context.js";
 import { ownTool } from "./own-tool.js";

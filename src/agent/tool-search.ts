@@ -1,9 +1,9 @@
 // What a model gets in place of a catalog that is too large. Found definitions arrive as a result,
 // so the list of tools, and with it the cached start of the prompt, stays the same.
 import type { Catalog } from "../catalog/catalog.js";
-import { textResult } from "../catalog/results.js";
 import type { CatalogTool } from "../catalog/tool.js";
 import { isObject, type JsonObject, parseJson } from "../core/json.js";
+import { textResult } from "../core/results.js";
 import type { OfferedTool } from "../models/model.js";
 import { ownTool } from "./own-tool.js";
 

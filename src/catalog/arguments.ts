@@ -21,9 +21,9 @@ export interface CheckedArguments {
 const validators = new WeakMap<JsonObject, Promise<ValidateFunction | undefined>>();
 
 /**
- * Checks arguments against a schema. Models often quote a number or an object, or leave an id
- * unquoted: such a value is converted where the schema refuses it and nothing is lost. A schema
- * that cannot be applied passes everything, and leaves the check to the server.
+ * Checks arguments against a schema. Models often quote a number or an object, leave an id
+ * unquoted, or write null for what they leave out: such a value is converted where the schema
+ * refuses it and nothing is lost. A schema that cannot be applied leaves the check to the server.
  */
 export async function checkArguments(
   schema: JsonObject,
@@ -80,10 +80,14 @@ function convertValues(value: unknown, pointer: string, types: Map<string, strin
     const segment = String(key).replaceAll("~", "~0").replaceAll("/", "~1");
     return convertValues(child, `${pointer}/${segment}`, types);
   };
-  if (Array.isArray(value)) return value.map(convertChild);
-  if (isObject(value)) return mapValues(value, convertChild);
+  if (Array.isArray(value)) return value.map((item, index) => convertChild(item, index) ?? null);
+  if (isObject(value)) {
+    const entries = Object.entries(mapValues(value, convertChild));
+    return Object.fromEntries(entries.filter(([, item]) => item !== undefined));
+  }
   const expected = types.get(pointer);
   if (!expected) return value;
+  if (value === null) return undefined;
   if (typeof value === "string") return convertString(value, expected);
   return isWholeNumber(value) && expected.includes("string") ? String(value) : value;
 }

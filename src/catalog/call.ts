@@ -4,6 +4,7 @@ import type { Settings } from "../config/settings.js";
 import type { CallRecord } from "../core/audit.js";
 import { messageOf } from "../core/errors.js";
 import type { JsonObject } from "../core/json.js";
+import { errorResult } from "../core/results.js";
 import type { CallToolResult } from "../core/source.js";
 import { abortable } from "../core/waiting.js";
 import type { Caller } from "./caller.js";
@@ -11,7 +12,6 @@ import { exchange, type NestedCall, signingIn } from "./exchange.js";
 import { afterCall } from "./hooks.js";
 import { hookedCall, type Permit, permitCall } from "./permit.js";
 import { redactSecrets } from "./redact.js";
-import { errorResult } from "./results.js";
 import { type CatalogTool, isRepeatable, type ToolRunner } from "./tool.js";
 
 /**

@@ -2,7 +2,7 @@ import type { HookProcess } from "../config/sections/hooks.js";
 import { parseJson, stringifyJson } from "../core/json.js";
 import { formatDuration } from "../core/text.js";
 import { abortable, startTimer } from "../core/waiting.js";
-import { startChild } from "../mcp/process/child.js";
+import { startChild } from "../process/child.js";
 
 const REASON_LINES = 10;
 

@@ -3,9 +3,9 @@ import type { HookedCall, Hooks } from "../config/sections/hooks.js";
 import type { Limits } from "../config/settings.js";
 import { messageOf } from "../core/errors.js";
 import { isObject, type JsonObject } from "../core/json.js";
+import { errorResult } from "../core/results.js";
 import type { CallToolResult } from "../core/source.js";
 import { abortable } from "../core/waiting.js";
-import { errorResult } from "./results.js";
 
 export interface HookContext {
   hooks: Hooks;

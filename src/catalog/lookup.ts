@@ -16,7 +16,9 @@ export async function lookUp(name: string, index: ToolIndex, owner?: Server): Pr
 
 async function hint(name: string, index: ToolIndex, owner: Server | undefined): Promise<string> {
   if (owner?.settings.enabled === false) return ` The server "${owner.name}" is disabled.`;
-  const problem = owner && problemOf(owner.status());
+  const status = owner?.status();
+  const problem =
+    status && (problemOf(status) ?? status.warnings.find((each) => quotes(each, name)));
   if (problem) return ` ${problem}`;
   const similar = await index.search(name, { limit: 3 });
   return similar.length > 0 ? ` Similar tools: ${namesOf(similar)}.` : "";
@@ -24,4 +26,10 @@ async function hint(name: string, index: ToolIndex, owner: Server | undefined): 
 
 function namesOf(tools: readonly CatalogTool[]): string {
   return tools.map(({ name }) => name).join(", ");
+}
+
+/** Whether a server's warning, such as why it left a tool out, is about this tool. */
+function quotes(warning: string, name: string): boolean {
+  const quoted = warning.match(/"([^"]+)"/)?.[1];
+  return quoted !== undefined && name.endsWith(`__${quoted}`);
 }

@@ -45,6 +45,10 @@ function secretsOf({ env, providers, servers }: SecretSource): string[] {
   return [...new Set(secrets)].filter(({ length }) => length >= SHORTEST_SECRET);
 }
 
-function namedValuesOf(server: ServerSettings): Record<string, string>[] {
-  return server.kind === "mcp" ? [server.process?.env ?? {}, server.remote?.headers ?? {}] : [];
+function namedValuesOf(server: ServerSettings): object[] {
+  if (server.kind === "mcp") {
+    return [server.process?.env ?? {}, server.remote?.headers ?? {}, server.remote?.oauth ?? {}];
+  }
+  if (server.kind === "openapi") return [server.headers, server.auth ?? {}];
+  return server.kind === "grpc" ? [server.headers] : [];
 }

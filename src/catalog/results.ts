@@ -4,14 +4,6 @@ import type { CallToolResult } from "../core/source.js";
 
 type ContentBlock = CallToolResult["content"][number];
 
-export function textResult(text: string): CallToolResult {
-  return { content: [{ type: "text", text }] };
-}
-
-export function errorResult(text: string): CallToolResult {
-  return { ...textResult(text), isError: true };
-}
-
 /** A result as a model or a person reads it: one text, never empty, and any files beside it. */
 export function readResult(result: CallToolResult): { text: string; files: FilePart[] } {
   const parts = result.content.map(partOf);

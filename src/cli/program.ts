@@ -5,6 +5,7 @@ import type { Attach } from "./definitions/attach.js";
 import { defineContentCommands } from "./definitions/content.js";
 import { defineImportCommand } from "./definitions/import.js";
 import { defineQuestionCommands } from "./definitions/questions.js";
+import { defineRecordCommands } from "./definitions/record.js";
 import { defineServeCommands } from "./definitions/serve.js";
 import { defineSetupCommands } from "./definitions/setup.js";
 import { defineThreadCommands } from "./definitions/threads.js";
@@ -57,6 +58,7 @@ function defineProgram(attach: Attach): Command {
   defineContentCommands(program, attach);
   defineThreadCommands(program, attach);
   defineQuestionCommands(program, attach);
+  defineRecordCommands(program, attach);
   defineSetupCommands(program, attach);
   defineImportCommand(program, attach);
   return program;

@@ -106,6 +106,8 @@ export interface ServerConfig extends OpenApiConfig, GrpcConfig {
   type?: TransportName;
   /** Another name for `type`. */
   transport?: TransportName;
+  /** Keeps to the older generation of MCP, for a server whose tools fail on the newer. */
+  protocolVersion?: "2025-11-25";
   /** A server in this process, such as an `McpServer` of the official SDK. */
   server?: InProcessServer;
   /** False keeps the server from starting. */

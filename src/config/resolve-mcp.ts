@@ -14,10 +14,10 @@ export function resolveMcp(
   { env }: ReadContext,
   passEnv: Config["passEnv"],
 ): McpSettings {
-  const { command, instances = 1 } = server;
+  const { command, instances = 1, protocolVersion } = server;
   const urls = [...new Set([server.url ?? [], server.urls ?? []].flat())];
   checkAddress(server, urls, entry);
-  if (server.server) return { kind: "mcp", inProcess: server.server };
+  if (server.server) return { kind: "mcp", inProcess: server.server, protocolVersion };
 
   const [remote, ...others] = urls.map((url) => remoteSettings(url, server, entry));
   const replicas = remote
@@ -27,6 +27,7 @@ export function resolveMcp(
     kind: "mcp",
     process: command ? processSettings(command, server, entry, env, passEnv) : undefined,
     remote,
+    protocolVersion,
     replicas: replicas.length > 0 ? replicas : undefined,
   };
 }

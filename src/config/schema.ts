@@ -122,6 +122,7 @@ export const serverShape = object<ServerConfig>({
   ...grpcMembers,
   type: transport,
   transport,
+  protocolVersion: oneOf(["2025-11-25"]),
   server: inProcessServer,
   enabled: flag,
   disabled: flag,

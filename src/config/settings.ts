@@ -149,6 +149,7 @@ export interface McpSettings {
   process?: ProcessSettings;
   remote?: RemoteSettings;
   inProcess?: InProcessServer;
+  protocolVersion?: "2025-11-25";
   /** Further copies of the server: for each, what differs from the first. */
   replicas?: { remote?: RemoteSettings }[];
 }

@@ -42,7 +42,12 @@ export function convertMessages(rows: ChatRows, resultLimit: number): NewMessage
   });
 }
 
-function convert(row: Row, usage: DiveUsage | undefined, calls: Calls, limit: number): Converted {
+function convert(
+  row: Row,
+  usage: ResourceUsage | undefined,
+  calls: Calls,
+  limit: number,
+): Converted {
   switch (row.role) {
     case "user":
       calls.open([]);
@@ -91,7 +96,7 @@ class Calls {
   }
 }
 
-function reply(content: (TextPart | ToolCallPart)[], usage: DiveUsage | undefined): Message {
+function reply(content: (TextPart | ToolCallPart)[], usage: ResourceUsage | undefined): Message {
   const model = `dive/${usage?.model || UNKNOWN}`;
   const message = { role: "assistant", content, model, finish: "stop" } as const;
   if (!usage) return message;
@@ -106,7 +111,7 @@ function reply(content: (TextPart | ToolCallPart)[], usage: DiveUsage | undefine
 }
 
 /** Dive's `resource_usage`, as its API answers it. Times are in seconds. */
-interface DiveUsage {
+export interface ResourceUsage {
   model: string;
   total_input_tokens: number;
   total_output_tokens: number;
@@ -118,7 +123,7 @@ interface DiveUsage {
   total_run_time: number;
 }
 
-function usageFrom(row: Row): DiveUsage {
+function usageFrom(row: Row): ResourceUsage {
   return {
     model: text(row.model),
     total_input_tokens: number(row.total_input_tokens),

@@ -1,5 +1,5 @@
-import { textResult } from "../catalog/results.js";
 import { isObject, type JsonObject } from "../core/json.js";
+import { textResult } from "../core/results.js";
 import type { CallToolResult } from "../core/source.js";
 import { json } from "./columns.js";
 

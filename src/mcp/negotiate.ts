@@ -4,9 +4,9 @@
 import type { DiscoverResult } from "@modelcontextprotocol/client";
 import type { Notes } from "../core/source.js";
 import { abortable } from "../core/waiting.js";
+import { TOO_LATE, within } from "../core/within.js";
 import { discover, initialize } from "./handshake.js";
 import { type Link, Refusal } from "./links/link.js";
-import { TOO_LATE, within } from "./within.js";
 
 const NOTE = "handshake";
 const DISCOVER = "discover";
@@ -29,14 +29,16 @@ export interface NegotiationOptions {
   /** Whether silence most likely means a slow start. */
   startsSlowly: boolean;
   startTimeoutMs: number;
+  /** The config asks for the older generation. */
+  protocolVersion?: string;
   notes: Notes;
   signal: AbortSignal;
 }
 
 /** Closes every link that it dialled, but for the one that it returns. */
 export async function negotiate(options: NegotiationOptions): Promise<Agreement> {
-  const { notes, signal } = options;
-  const note = (await notes.get(NOTE).catch(() => undefined)) ?? "";
+  const { notes, signal, protocolVersion } = options;
+  const note = protocolVersion ? INITIALIZE_ONLY : ((await notes.get(NOTE)) ?? "");
   const negotiation = new Negotiation(options, note);
   let agreement: Agreement | undefined;
   try {
@@ -45,7 +47,7 @@ export async function negotiate(options: NegotiationOptions): Promise<Agreement>
   } finally {
     await negotiation.closeAllBut(agreement?.link);
     const lesson = agreement ? lessonOf(agreement, note) : "";
-    if (lesson !== note) void notes.set(NOTE, lesson);
+    if (!protocolVersion && lesson !== note) void notes.set(NOTE, lesson);
   }
 }
 

@@ -1,10 +1,10 @@
 // What a server announces, each brought to whom it concerns. An odd field costs only itself.
 import type { Notification } from "@modelcontextprotocol/client";
 import type { JsonObject } from "../core/json.js";
+import { shorten } from "../core/lines.js";
 import type { LogEntry, Progress, SourceContext } from "../core/source.js";
 import { AMBIGUOUS, type Calls, causeAmong } from "./calls/calls.js";
 import { withoutCause } from "./framing/event-stream.js";
-import { shorten } from "./framing/lines.js";
 import { listsOf } from "./lists.js";
 
 export function onNotification(

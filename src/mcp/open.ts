@@ -9,10 +9,10 @@ import type {
 } from "../config/settings.js";
 import { MoorageError } from "../core/errors.js";
 import type { ListKind, Source, SourceContext } from "../core/source.js";
+import { startChild } from "../process/child.js";
 import type { Link, LinkContext } from "./links/link.js";
 import { StdioLink } from "./links/stdio.js";
 import { LISTS } from "./lists.js";
-import { startChild } from "./process/child.js";
 
 /** Launchers that may download the server before they run it. */
 const DOWNLOADER = /(?:^|[\s/\\])(?:npx|pnpx|bunx|dlx|uvx?|pipx|docker|podman)(?:\.\w+)?(?:\s|$)/;
@@ -20,7 +20,8 @@ const DOWNLOADER = /(?:^|[\s/\\])(?:npx|pnpx|bunx|dlx|uvx?|pipx|docker|podman)(?
 interface Opening {
   context: SourceContext;
   linkContext: LinkContext;
-  options: Pick<SourceContext, "notes" | "signal" | "vault"> & { startTimeoutMs: number };
+  options: Pick<SourceContext, "notes" | "signal" | "vault"> &
+    Pick<McpServerSettings, "startTimeoutMs" | "protocolVersion">;
 }
 
 /** Rejects with the signal's reason once `context.signal` aborts, and leaves nothing running. */
@@ -38,7 +39,8 @@ export async function openMcpSource(
       for (const kind of Object.keys(LISTS)) context.onListChanged(kind as ListKind);
     },
   };
-  const options = { notes, signal, vault, startTimeoutMs: settings.startTimeoutMs };
+  const { startTimeoutMs, protocolVersion } = settings;
+  const options = { notes, signal, vault, startTimeoutMs, protocolVersion };
   const opening = { context, linkContext, options };
 
   const { process, remote, inProcess } = settings;

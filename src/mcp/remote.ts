@@ -1,13 +1,13 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { RemoteSettings } from "../config/settings.js";
 import type { Vault } from "../core/source.js";
+import type { Child } from "../process/child.js";
 import { HttpLink } from "./links/http.js";
 import type { Link, LinkContext, RemoteContext } from "./links/link.js";
 import { Network } from "./links/network.js";
 import { checkHeaders, NetworkError, StatusError } from "./links/remote-errors.js";
 import { SseLink } from "./links/sse.js";
 import { type Agreement, type NegotiationOptions, negotiate } from "./negotiate.js";
-import type { Child } from "./process/child.js";
 
 const POLL_MS = 50;
 /** These say that the address is right, or nothing about it, so no other transport is tried. */

@@ -18,6 +18,7 @@ import type {
 } from "../core/source.js";
 import { ErrorAnswer, NeverRan } from "../core/source-errors.js";
 import { abortable } from "../core/waiting.js";
+import type { Child } from "../process/child.js";
 import { type Call, LOG_LEVEL } from "./calls/call.js";
 import { Calls } from "./calls/calls.js";
 import { inRounds } from "./calls/rounds.js";
@@ -29,7 +30,6 @@ import type { Link } from "./links/link.js";
 import { LISTS, readList } from "./lists.js";
 import type { Agreement } from "./negotiate.js";
 import { onNotification } from "./notifications.js";
-import type { Child } from "./process/child.js";
 import { toCallResult, toCompleteResult, toPromptResult, toResourceResult } from "./results.js";
 import { Subscriptions } from "./subscriptions.js";
 

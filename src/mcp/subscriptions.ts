@@ -3,9 +3,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { McpSubscription, SubscriptionFilter } from "@modelcontextprotocol/client";
 import { MoorageError, messageOf } from "../core/errors.js";
 import type { SourceContext } from "../core/source.js";
+import { within } from "../core/within.js";
 import { type LenientClient, NO_TIMEOUT } from "./client.js";
 import { LISTS, listsOf } from "./lists.js";
-import { within } from "./within.js";
 
 const ACKNOWLEDGE_WAIT_MS = 1000;
 const FIRST_PAUSE_MS = 250;

@@ -55,6 +55,16 @@ test("a whole number is quoted for a schema that wants a string, and a fraction 
   expect((await checkValue({ type: "string" }, 1.1)).problems).toEqual(["value: must be string"]);
 });
 
+test("null is left out where the schema does not take it, and kept where it does", async () => {
+  const schema = object({ flag: { type: "boolean" }, note: { type: ["string", "null"] } });
+  const given = { flag: null, note: null };
+
+  expect(await checkArguments(schema, given)).toEqual({ args: { note: null }, problems: [] });
+  expect((await checkArguments({ ...schema, required: ["flag"] }, given)).problems).toEqual([
+    "flag: is required",
+  ]);
+});
+
 test("each problem names its field's path", async () => {
   const edit = object({ mode: { enum: ["add", "cut"] } }, { required: ["text"] });
   const schema = object(

@@ -2,8 +2,6 @@ const NO_SKILLS = "Moorage does not load skills from servers, so the suite skips
 
 /** The scenarios that do not pass, with the reason. docs/conformance.md lists the same. */
 export const EXCEPTIONS = {
-  "http-custom-headers":
-    "Moorage refuses its call with null for a boolean, so one check never runs.",
   "sep-2640-client-no-prefetch": NO_SKILLS,
   "sep-2640-client-verify-digest": NO_SKILLS,
   "sep-2640-client-verify-size": NO_SKILLS,

@@ -3,8 +3,8 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { DEFAULT_LIMITS } from "../../src/config/settings.js";
 import { isNestedDeeperThan } from "../../src/core/json.js";
+import { splitLines } from "../../src/core/lines.js";
 import { EventStreamScreen } from "../../src/mcp/framing/event-stream.js";
-import { splitLines } from "../../src/mcp/framing/lines.js";
 import { MessageReader } from "../../src/mcp/framing/message-reader.js";
 
 const RUNS = { seed: 1, numRuns: 200 };

@@ -1,5 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { discover } from "../../src/mcp/handshake.js";
+import { WORKSHOP_ON_STDIO } from "../fixtures/workshop.js";
+import { testHost } from "../support/hosts.js";
 import { fixturePath, scriptedProgram } from "../support/mcp-servers.js";
 import { isRunning, open, STATELESS, startCounter, TRANSPORTS } from "./harness.js";
 
@@ -59,6 +61,14 @@ describe("a server that takes nothing but initialize first", () => {
     const { say } = await open({ ...entry, startTimeoutMs: 600 });
     expect(await say("echo", { text: "hi" })).toBe("hi");
   });
+});
+
+test("a server of both generations is kept to the older one when its entry says so", async () => {
+  const entry = { ...WORKSHOP_ON_STDIO, protocolVersion: "2025-11-25" };
+  const { host } = testHost([], { mcpServers: { pinned: entry, free: WORKSHOP_ON_STDIO } });
+  const revisions = () => host.servers().map(({ protocolVersion }) => protocolVersion);
+
+  await expect.poll(revisions).toEqual(["2025-11-25", STATELESS]);
 });
 
 test("a stale note does no harm, in either direction", async () => {

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { buildSync } from "esbuild";
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { splitCommandLine } from "../../src/mcp/process/command.js";
+import { splitCommandLine } from "../../src/process/command.js";
 import { tempFolder } from "../support/folders.js";
 import { fixturePath, freePort, scriptedProgram } from "../support/mcp-servers.js";
 import { failureOf, isRunning, open, settingsOf, startCounter } from "./harness.js";

@@ -7,7 +7,7 @@ import { fileURLToPath } from "node:url";
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { parseHostRule } from "../../src/config/sections/sandbox.js";
-import { allows } from "../../src/mcp/process/sandbox/host-filter.js";
+import { allows } from "../../src/process/sandbox/host-filter.js";
 import { tempFolder } from "../support/folders.js";
 import { testHost } from "../support/hosts.js";
 import { filesystemServer, fixturePath, scriptedProgram } from "../support/mcp-servers.js";

@@ -17,7 +17,7 @@ import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
 import { afterAll, beforeAll } from "vitest";
-import { guardGroup, releaseGroup } from "../../src/mcp/process/group.js";
+import { guardGroup, releaseGroup } from "../../src/process/group.js";
 
 export const PASSWORD = "password-of-the-test";
 

@@ -3,8 +3,8 @@ import type { Workplace } from "../../config/sections/builtins.js";
 import { isFile } from "../../config/text-file.js";
 import { formatCount, sliceWhole } from "../../core/text.js";
 import { abortable } from "../../core/waiting.js";
-import { type Child, startChild } from "../../mcp/process/child.js";
-import { IS_WINDOWS } from "../../mcp/process/command.js";
+import { type Child, startChild } from "../../process/child.js";
+import { IS_WINDOWS } from "../../process/command.js";
 import { type BuiltinTool, builtinTool, failure, type Output } from "./toolbox.js";
 
 const DEFAULT_SECONDS = 120;

@@ -3,6 +3,7 @@ import { ConnectError } from "@connectrpc/connect";
 import type { GrpcSettings } from "../../config/sections/grpc.js";
 import type { CommonServerSettings, Limits } from "../../config/settings.js";
 import type { JsonObject } from "../../core/json.js";
+import { errorResult } from "../../core/results.js";
 import type { CallContext, CallToolResult } from "../../core/source.js";
 import { NeverRan } from "../../core/source-errors.js";
 import { formatCount, sliceWhole } from "../../core/text.js";
@@ -43,9 +44,9 @@ export async function callMethod(
   } catch (error) {
     context.signal.throwIfAborted();
     if (error instanceof NeverRan) throw error;
-    if (error instanceof InvalidArguments) return failureOf(error.message);
+    if (error instanceof InvalidArguments) return errorResult(error.message);
     const status = writeStatus(ConnectError.from(error), setup.types);
-    return failureOf(JSON.stringify({ ...status, ...(messages.length > 0 && { messages }) }));
+    return errorResult(JSON.stringify({ ...status, ...(messages.length > 0 && { messages }) }));
   } finally {
     leaving.abort();
   }
@@ -96,8 +97,4 @@ function resultOf(structuredContent: JsonObject): CallToolResult {
     content: [{ type: "text", text: JSON.stringify(structuredContent) }],
     structuredContent,
   };
-}
-
-function failureOf(text: string): CallToolResult {
-  return { content: [{ type: "text", text }], isError: true };
 }

@@ -7,9 +7,9 @@ import {
   specTypeSchemas,
 } from "@modelcontextprotocol/client";
 import { isObject, type JsonObject } from "../../core/json.js";
+import { shorten } from "../../core/lines.js";
 import type { Root } from "../../core/source.js";
 import { ErrorAnswer } from "../../core/source-errors.js";
-import { shorten } from "../framing/lines.js";
 import type { Call } from "./call.js";
 
 export type HostRoots = () => Root[];

@@ -6,8 +6,8 @@ import { MoorageError, messageOf } from "../../core/errors.js";
 import { isObject, type JsonObject } from "../../core/json.js";
 import { ErrorAnswer, NeverRan, SignInRequired } from "../../core/source-errors.js";
 import { abortable } from "../../core/waiting.js";
+import { within } from "../../core/within.js";
 import { isErrorAnswer } from "../client.js";
-import { within } from "../within.js";
 import type { Call } from "./call.js";
 import { answerInput, type HostRoots, toInput } from "./inputs.js";
 

@@ -1,7 +1,7 @@
 import type { JSONRPCMessage } from "@modelcontextprotocol/client";
 import { isObject, type JsonObject } from "../../core/json.js";
+import { type LineSink, ShortText, shorten, splitLines } from "../../core/lines.js";
 import { parseMessages } from "./json-rpc.js";
-import { type LineSink, ShortText, shorten, splitLines } from "./lines.js";
 import { type MessageLimits, MessageReader } from "./message-reader.js";
 
 const COLON = 0x3a;

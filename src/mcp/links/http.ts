@@ -9,8 +9,8 @@ import {
 import type { RemoteSettings } from "../../config/settings.js";
 import { MoorageError, messageOf } from "../../core/errors.js";
 import { maskExactNumbers } from "../../core/json.js";
+import { within } from "../../core/within.js";
 import { answeredId, failedAnswer, parseMessages } from "../framing/json-rpc.js";
-import { within } from "../within.js";
 import { createFetch } from "./fetch.js";
 import { Link, type RemoteContext } from "./link.js";
 import type { Network } from "./network.js";

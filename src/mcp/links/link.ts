@@ -7,9 +7,9 @@ import type {
 } from "@modelcontextprotocol/client";
 import { MoorageError } from "../../core/errors.js";
 import type { JsonObject } from "../../core/json.js";
+import { shorten } from "../../core/lines.js";
 import { ErrorAnswer, NeverRan } from "../../core/source-errors.js";
 import { answeredId } from "../framing/json-rpc.js";
-import { shorten } from "../framing/lines.js";
 import type { MessageLimits, Reading } from "../framing/message-reader.js";
 import type { Network } from "./network.js";
 import { RemoteError } from "./remote-errors.js";

@@ -3,7 +3,7 @@ import { type Agent, request as httpRequest, type IncomingMessage } from "node:h
 import { connect } from "node:net";
 import { portOf, proxyAgent, proxyFor } from "../../core/proxy.js";
 import { VERSION } from "../../core/version.js";
-import { within } from "../within.js";
+import { within } from "../../core/within.js";
 import { NetworkError } from "./remote-errors.js";
 
 const CONNECT_WAIT_MS = 1000;

@@ -1,11 +1,11 @@
 import type { JSONRPCMessage } from "@modelcontextprotocol/client";
 import { MoorageError } from "../../core/errors.js";
 import { stringifyJson } from "../../core/json.js";
+import { readLines } from "../../core/lines.js";
 import { NeverRan } from "../../core/source-errors.js";
-import { readLines } from "../framing/lines.js";
+import { TOO_LATE, within } from "../../core/within.js";
+import type { Child } from "../../process/child.js";
 import { MessageReader } from "../framing/message-reader.js";
-import type { Child } from "../process/child.js";
-import { TOO_LATE, within } from "../within.js";
 import { Link, type LinkContext } from "./link.js";
 
 /** How long after a pipe closes the exit, which says more, is waited for. */

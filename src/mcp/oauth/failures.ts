@@ -7,7 +7,7 @@ import {
   RegistrationRejectedError,
 } from "@modelcontextprotocol/client";
 import { MoorageError } from "../../core/errors.js";
-import { shorten } from "../framing/lines.js";
+import { shorten } from "../../core/lines.js";
 
 export const PRESET_ADVICE =
   'Give a registered client as "oauth.clientId", or if the server takes a key, put it in "headers".';

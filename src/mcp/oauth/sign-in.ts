@@ -2,7 +2,7 @@
 import { MoorageError } from "../../core/errors.js";
 import { formatDuration } from "../../core/text.js";
 import { abortable } from "../../core/waiting.js";
-import { TOO_LATE, within } from "../within.js";
+import { TOO_LATE, within } from "../../core/within.js";
 import type { Account } from "./account.js";
 import { type Authorization, redeem, requestAuthorization } from "./code-flow.js";
 import { describeFailure } from "./failures.js";

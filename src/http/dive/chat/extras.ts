@@ -1,4 +1,5 @@
 import type { Message, ThreadMessage } from "../../../core/messages.js";
+import type { ResourceUsage } from "../../../dive/messages.js";
 
 /** What Dive knows of a message beyond its content. It is stored, under `meta.dive`. */
 export type Extras = {
@@ -21,16 +22,4 @@ export function extrasOf(message: Message): Extras {
 
 export function messageIdOf(message: ThreadMessage): string {
   return extrasOf(message).messageId ?? message.id;
-}
-
-export interface ResourceUsage {
-  model: string;
-  total_input_tokens: number;
-  total_output_tokens: number;
-  user_token: number;
-  custom_prompt_token: number;
-  system_prompt_token: number;
-  time_to_first_token: number;
-  tokens_per_second: number;
-  total_run_time: number;
 }

@@ -1,13 +1,15 @@
 // A stored thread, as Dive's clients read it.
+
 import { basename } from "node:path";
-import { textResult } from "../../../catalog/results.js";
 import { type JsonObject, parseJson } from "../../../core/json.js";
 import { callsOf, type ThreadMessage, textOf } from "../../../core/messages.js";
+import { textResult } from "../../../core/results.js";
 import type { CallToolResult } from "../../../core/source.js";
 import { DEFAULT_USER } from "../../../core/users.js";
+import type { ResourceUsage } from "../../../dive/messages.js";
 import type { Store } from "../../../store/store.js";
 import type { Thread, ThreadRef } from "../../../store/threads.js";
-import { extrasOf, messageIdOf, type ResourceUsage } from "./extras.js";
+import { extrasOf, messageIdOf } from "./extras.js";
 import { resourceUsageOf, totalUsageOf } from "./usage.js";
 
 const IMAGE_FILE = /\.(png|jpe?g|gif|webp)$/i;

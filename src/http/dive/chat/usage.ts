@@ -1,8 +1,10 @@
 // Dive's three ways of reporting tokens. Its times are in seconds.
+
 import { parseModelName } from "../../../config/model-name.js";
 import type { JsonObject } from "../../../core/json.js";
 import { type Message, textOf } from "../../../core/messages.js";
-import { extrasOf, type ResourceUsage } from "./extras.js";
+import type { ResourceUsage } from "../../../dive/messages.js";
+import { extrasOf } from "./extras.js";
 
 const CHARACTERS_PER_TOKEN = 4;
 

@@ -2,10 +2,10 @@ import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { once } from "node:events";
 import type { Readable, Writable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { ProcessSettings } from "../../config/settings.js";
-import { MoorageError } from "../../core/errors.js";
-import { readLines, textLines } from "../framing/lines.js";
-import { within } from "../within.js";
+import type { ProcessSettings } from "../config/settings.js";
+import { MoorageError } from "../core/errors.js";
+import { readLines, textLines } from "../core/lines.js";
+import { within } from "../core/within.js";
 import { IS_WINDOWS, type Launch, resolveCommand } from "./command.js";
 import { guardGroup, releaseGroup, signalGroup } from "./group.js";
 

@@ -1,5 +1,5 @@
 // What every system's sandbox is given.
-import { MoorageError } from "../../../core/errors.js";
+import { MoorageError } from "../../core/errors.js";
 import type { Launch } from "../command.js";
 import type { Grant } from "./grants.js";
 import type { HostFilter } from "./host-filter.js";

@@ -1,8 +1,8 @@
 // The files that a confined program may touch: those of its rules, and those it cannot run without.
 import { existsSync, realpathSync } from "node:fs";
 import { basename, dirname, join, resolve, sep } from "node:path";
-import type { SandboxConfig } from "../../../config/sections/sandbox.js";
-import { MoorageError } from "../../../core/errors.js";
+import type { SandboxConfig } from "../../config/sections/sandbox.js";
+import { MoorageError } from "../../core/errors.js";
 import { findProgram, type Launch } from "../command.js";
 
 /** Not all of /etc, which holds the secrets of other programs. */

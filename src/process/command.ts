@@ -1,8 +1,8 @@
 import { statSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, delimiter, resolve } from "node:path";
-import type { Environment, ProcessSettings } from "../../config/settings.js";
-import { MoorageError } from "../../core/errors.js";
+import type { Environment, ProcessSettings } from "../config/settings.js";
+import { MoorageError } from "../core/errors.js";
 
 export const IS_WINDOWS = process.platform === "win32";
 

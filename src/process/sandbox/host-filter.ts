@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer, type IncomingMessage, request, type ServerResponse } from "node:http";
 import { connect, type ListenOptions } from "node:net";
 import { type Duplex, pipeline } from "node:stream";
-import { type HostRule, parseHostRule } from "../../../config/sections/sandbox.js";
+import { type HostRule, parseHostRule } from "../../config/sections/sandbox.js";
 
 interface Target {
   host: string;

@@ -1,7 +1,7 @@
 import { mkdtemp, realpath, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { SandboxConfig } from "../../../config/sections/sandbox.js";
+import type { SandboxConfig } from "../../config/sections/sandbox.js";
 import type { Launch } from "../command.js";
 import { inBubblewrap } from "./bubblewrap.js";
 import { grantsOf } from "./grants.js";
