@@ -10,7 +10,7 @@ import { keyOf, type Location } from "../openapi/parameters.js";
 import { textIn } from "../openapi/results.js";
 import { type Input, Signature } from "../openapi/signature.js";
 import { callAsStep } from "../openapi/source.js";
-import { outlineOf, type Runner } from "../openapi/tools.js";
+import type { Runner } from "../openapi/tools.js";
 import { objectOf } from "../openapi/values.js";
 import type { Scope } from "./expressions.js";
 import type { OperationCall } from "./workflow.js";
@@ -26,10 +26,7 @@ export interface Attempt {
   isFinal: boolean;
 }
 
-/**
- * The step's arguments have the names that the operation's tool gives them, so that rules apply
- * to both. They are not held to its schema: a number that one API returns may be text to the next.
- */
+/** The arguments have the names that the operation's tool gives them, so rules apply to both. */
 export async function callOperation(
   call: OperationCall,
   scope: Scope,
@@ -51,7 +48,7 @@ export async function callOperation(
     return outcome.result;
   };
   const args = signature.toArguments({ values, body });
-  const result = await callAsStep({ definition: outlineOf(operation), run }, args, context);
+  const result = await callAsStep({ definition: call.definition, run }, args, context);
   if (!input || !outcome?.exchange) return { result, hasFailed: true, isFinal: !input };
   const { request, response } = outcome.exchange;
   // A hook may have changed the answer, or held it back. The workflow sees what a model would.

@@ -16,6 +16,7 @@ import { choicesFor, type Expression, type Names } from "./expressions.js";
 import { readPayload } from "./payloads.js";
 import { routeById, routeByPath } from "./read-route.js";
 import { type Reader, requiredText } from "./reader.js";
+import { stepTool } from "./step-tool.js";
 import { readTemplate } from "./templates.js";
 import type { OperationCall, Step, WorkflowCall } from "./workflow.js";
 
@@ -49,9 +50,11 @@ function readWorkflowCall({ step, shared, names, reader }: Site, own: Field[]): 
   return { workflowId, inputs: new Map(inputs) };
 }
 
-function readOperationCall(site: Site, own: Field[]): OperationCall {
-  const { step, shared, names, reader } = site;
-  const operation = readOperation(step, reader);
+function readParameters(
+  { step, shared, names, reader }: Site,
+  own: Field[],
+  operation: Operation,
+): Pick<OperationCall, "added" | "values"> {
   const added: Parameter[] = [];
   const values = new Map<Parameter, Expression>();
   const slipsBefore = reader.slips.size;
@@ -71,12 +74,18 @@ function readOperationCall(site: Site, own: Field[]): OperationCall {
     const parameter = `the ${missing.location} parameter "${missing.name}"`;
     throw step.error(`lacks ${parameter}, which ${operation.name} requires.`);
   }
+  return { added, values };
+}
 
+function readOperationCall(site: Site, own: Field[]): OperationCall {
+  const { step, names, reader } = site;
+  const operation = readOperation(step, reader);
+  const parameters = readParameters(site, own, operation);
   const requestBody = step.get("requestBody");
-  if (!requestBody.isSet) return { operation: { ...operation, bodies: [] }, added, values };
-  const body = bodyOf(requestBody.get("contentType"), operation);
-  const payload = readPayload(requestBody, body.mediaType, names);
-  return { operation: { ...operation, bodies: [body] }, added, values, payload };
+  const body = requestBody.isSet ? bodyOf(requestBody.get("contentType"), operation) : undefined;
+  const sent = { ...operation, bodies: body ? [body] : [] };
+  const payload = body && readPayload(requestBody, body.mediaType, names);
+  return { definition: stepTool(sent), operation: sent, ...parameters, payload };
 }
 
 function readOperation(step: Field, reader: Reader): Operation {

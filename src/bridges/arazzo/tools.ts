@@ -6,7 +6,7 @@ import type { Api } from "../openapi/api.js";
 import type { LoadedDocument, Loader } from "../openapi/loader.js";
 import { References } from "../openapi/references.js";
 import { Schemas } from "../openapi/schemas.js";
-import { type ApiTool, captionOf, outlineOf } from "../openapi/tools.js";
+import { type ApiTool, captionOf } from "../openapi/tools.js";
 import { objectOf, UniqueNames } from "../openapi/values.js";
 import type { Scope } from "./expressions.js";
 import { readHead, readWorkflow } from "./read-workflow.js";
@@ -99,7 +99,7 @@ function reachedFrom(start: Workflow, workflows: Map<string, Workflow>): Set<str
 function toolOf(name: string, field: Field, workflow: Workflow, all: Map<string, Workflow>): Tool {
   const steps = [...reachedFrom(workflow, all)].flatMap((id) => all.get(id)?.steps ?? []);
   const readOnlyHint = steps.every(
-    ({ call }) => !("operation" in call) || outlineOf(call.operation).annotations?.readOnlyHint,
+    ({ call }) => !("operation" in call) || call.definition.annotations?.readOnlyHint,
   );
   const fallback = `Runs these steps: ${workflow.steps.map(({ id }) => id).join(", ")}.`;
   return {

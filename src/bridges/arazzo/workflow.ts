@@ -1,5 +1,6 @@
 // A workflow that has been read and checked.
 import type { JsonObject } from "../../core/json.js";
+import type { Tool } from "../../core/source.js";
 import type { Operation } from "../openapi/operation.js";
 import type { Parameter } from "../openapi/parameters.js";
 import type { Criterion } from "./criteria.js";
@@ -30,6 +31,7 @@ export interface Step {
 }
 
 export interface OperationCall {
+  definition: Tool;
   /** With the one body that the step sends, or none. */
   operation: Operation;
   /** Parameters that the operation does not declare. */

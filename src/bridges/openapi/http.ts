@@ -84,6 +84,7 @@ async function fetchOnce(
   request: HttpRequest,
   { signal, limit }: SendOptions,
 ): Promise<HttpResponse> {
+  signal.throwIfAborted();
   const headers = { "user-agent": `moorage/${VERSION}`, ...request.headers };
   const response = await transport.send({ ...request, headers }, signal);
   const chunks: Uint8Array[] = [];

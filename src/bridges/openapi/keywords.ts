@@ -3,7 +3,8 @@ import { isObject, type JsonObject, mapValues } from "../../core/json.js";
 import { listOf, textsOf } from "./values.js";
 
 const PLAIN = new Set([
-  ...["type", "format", "title", "description", "default", "examples", "deprecated"],
+  ...["type", "format", "title", "description", "default", "examples"],
+  ...["deprecated", "writeOnly"],
   ...["enum", "const", "multipleOf", "minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum"],
   ...["minLength", "maxLength", "pattern", "contentEncoding", "contentMediaType"],
   ...["minItems", "maxItems", "uniqueItems", "minContains", "maxContains"],

@@ -36,14 +36,7 @@ export class Loader {
     return { label: `"${key}"`, value: source, locate: () => undefined };
   }
 
-  /** A document from the network reaches neither files nor other hosts. */
-  async loadReferenced(url: URL, from: URL | undefined): Promise<LoadedDocument> {
-    if (isRemote(from) && url.origin !== from.origin) {
-      throw new MoorageError("config", "a document from a URL may refer only to its own origin.");
-    }
-    if (url.protocol === "file:" ? url.host !== (from?.host ?? "") : !isRemote(url)) {
-      throw new MoorageError("config", "it is neither a local file nor an HTTP address.");
-    }
+  loadReferenced(url: URL): Promise<LoadedDocument> {
     return this.#read(url, "same-origin");
   }
 

@@ -9,10 +9,14 @@ import { proxyAgent, proxyFor } from "../../core/proxy.js";
 import { NeverRan } from "../../core/source-errors.js";
 import type { HttpRequest, OpenResponse, Transport } from "./http.js";
 
+// These let a body be empty, as it is after HEAD or 204. HTTP itself tells when one is cut short.
+const ZLIB_OPTIONS = { finishFlush: zlib.constants.Z_SYNC_FLUSH };
+const BROTLI_OPTIONS = { finishFlush: zlib.constants.BROTLI_OPERATION_FLUSH };
+
 const DECOMPRESSORS = new Map<string, () => Transform>([
-  ["gzip", zlib.createUnzip],
-  ["deflate", zlib.createUnzip],
-  ["br", zlib.createBrotliDecompress],
+  ["gzip", () => zlib.createUnzip(ZLIB_OPTIONS)],
+  ["deflate", () => zlib.createUnzip(ZLIB_OPTIONS)],
+  ["br", () => zlib.createBrotliDecompress(BROTLI_OPTIONS)],
 ]);
 
 type Proxies = Pick<OpenApiSettings, "proxy" | "env">;

@@ -1,6 +1,6 @@
 import { MoorageError, messageOf } from "../../core/errors.js";
 import { isObject, type JsonObject } from "../../core/json.js";
-import type { LoadedDocument, Loader } from "./loader.js";
+import { isRemote, type LoadedDocument, type Loader } from "./loader.js";
 import { objectOf, percentDecoded, pointerKeys, valueAt } from "./values.js";
 
 const MAX_FILES = 5000;
@@ -74,12 +74,14 @@ export class References {
   async #partAt(address: string, from: Part, loader: Loader): Promise<Part> {
     const url = URL.parse(address, from.url?.href);
     if (!url) return missingPart("it is no whole URL, and has no file to count from.");
+    const refusal = refusalOf(url, from.url);
+    if (refusal) return missingPart(refusal);
     let part = this.#partsByUrl.get(url.href);
     if (part) return part;
     if (this.#partsByUrl.size >= MAX_FILES) {
       return missingPart(`the document is past the limit of ${MAX_FILES} files.`);
     }
-    part = await loader.loadReferenced(url, from.url).then(
+    part = await loader.loadReferenced(url).then(
       ({ value }) => ({ url, value, anchors: new Map() }),
       (error: unknown) => missingPart(messageOf(error)),
     );
@@ -100,6 +102,15 @@ function scan(part: Part): Reference[] {
     }
   }
   return found;
+}
+
+/** A document from the network reaches neither files nor other hosts. */
+function refusalOf(url: URL, from: URL | undefined): string | undefined {
+  if (isRemote(from) && url.origin !== from.origin) {
+    return "a document from a URL may refer only to its own origin.";
+  }
+  const isLocalFile = url.protocol === "file:" && url.host === (from?.host ?? "");
+  return isLocalFile || isRemote(url) ? undefined : "it is neither a local file nor an HTTP URL.";
 }
 
 function missingPart(problem: string): Part {

@@ -54,7 +54,7 @@ export class Signature {
     const fields = Object.entries(args)
       .filter(([name]) => !this.#parameters.has(name))
       .map(([name, value]) => [fieldNames.get(name) ?? name, value]);
-    const isSent = fields.length > 0 || this.#body.required !== false;
+    const isSent = fields.length > 0 || this.#body.required === true;
     return { values, body: isSent ? Object.fromEntries(fields) : undefined };
   }
 

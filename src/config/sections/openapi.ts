@@ -18,8 +18,14 @@ import {
 } from "../shape.js";
 
 export const HTTP_METHODS = [
-  ...["GET", "HEAD", "OPTIONS", "TRACE"],
-  ...["POST", "PUT", "PATCH", "DELETE"],
+  "GET",
+  "HEAD",
+  "OPTIONS",
+  "TRACE",
+  "POST",
+  "PUT",
+  "PATCH",
+  "DELETE",
 ] as const;
 
 export type HttpMethod = (typeof HTTP_METHODS)[number];
