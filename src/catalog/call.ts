@@ -1,4 +1,5 @@
 // The one path of a tool call, whoever makes it: permit, connect, record, run, record.
+import { AsyncResource } from "node:async_hooks";
 import { randomUUID } from "node:crypto";
 import type { Settings } from "../config/settings.js";
 import type { CallRecord } from "../core/audit.js";
@@ -6,7 +7,9 @@ import { messageOf } from "../core/errors.js";
 import type { JsonObject } from "../core/json.js";
 import { errorResult } from "../core/results.js";
 import type { CallToolResult } from "../core/source.js";
+import { ErrorAnswer } from "../core/source-errors.js";
 import { abortable } from "../core/waiting.js";
+import type { CallEnd } from "../telemetry/observer.js";
 import type { Caller } from "./caller.js";
 import { exchange, type NestedCall, signingIn } from "./exchange.js";
 import { afterCall } from "./hooks.js";
@@ -14,9 +17,11 @@ import { hookedCall, type Permit, permitCall } from "./permit.js";
 import { redactSecrets } from "./redact.js";
 import { type CatalogTool, isRepeatable, type ToolRunner } from "./tool.js";
 
+type Call = CallEnd & { result: CallToolResult };
+
 /**
  * Whatever goes wrong with the call is a result with `isError`. It rejects only when the caller's
- * signal aborts, or one of the caller's own methods rejects.
+ * signal aborts, one of the caller's own methods rejects, or the caller `relaysErrors`.
  */
 export async function callTool(
   tool: CatalogTool,
@@ -24,6 +29,22 @@ export async function callTool(
   caller: Caller,
   settings: Settings,
 ): Promise<CallToolResult> {
+  const { telemetry, user, via, signal } = caller;
+  const work = (): Promise<Call> => carryOut(tool, given, withTrace(caller), settings);
+  const { result, error } = await (telemetry?.within(via?.trace, () =>
+    telemetry.observe("call", { tool, user, via }, work, signal),
+  ) ?? work());
+  // What a hook withholds must not get round it as a relayed error.
+  if (caller.relaysErrors && !settings.hooks.afterCall && error instanceof ErrorAnswer) throw error;
+  return result;
+}
+
+async function carryOut(
+  tool: CatalogTool,
+  given: JsonObject,
+  caller: Caller,
+  settings: Settings,
+): Promise<Call> {
   const { signal } = caller;
   const permit = await permitCall(tool, given, caller, settings);
   const record = recordOf(tool, permit, caller, settings);
@@ -31,24 +52,48 @@ export async function callTool(
   signal?.throwIfAborted();
   if (typeof connection === "string") {
     await caller.record({ ...record, outcome: "refused" }, false);
-    return errorResult(connection);
+    const outcome = permit.refusal ? "refused" : "unavailable";
+    return { outcome, arguments: record.arguments, result: errorResult(connection) };
   }
 
   await caller.record(record, !isRepeatable(tool));
   const startedAt = performance.now();
-  const result = await exchange(
+  let error: unknown;
+  let result = await exchange(
     tool,
     caller,
     settings.limits,
     (context) => connection(permit.args, context),
     nestedCallsOf(tool, caller, settings),
-  ).catch((error: unknown) => (signal?.aborted ? undefined : errorResult(messageOf(error))));
+  ).catch((cause: unknown) => {
+    error = cause;
+    return signal?.aborted ? undefined : errorResult(messageOf(cause));
+  });
   const outcome = !result || result.isError ? "failed" : "succeeded";
-  await caller.record({ ...record, outcome, durationMs: performance.now() - startedAt }, false);
+  const durationMs = performance.now() - startedAt;
+  await caller.record({ ...record, outcome, durationMs }, false);
 
   if (!result) throw signal?.reason;
-  if (!settings.hooks.afterCall) return result;
-  return afterCall(hookedCall(tool, permit.args, caller), result, { ...settings, signal });
+  if (settings.hooks.afterCall) {
+    const call = hookedCall(tool, permit.args, caller);
+    result = await afterCall(call, result, { ...settings, signal });
+  }
+  return { outcome, arguments: record.arguments, result, error, durationMs };
+}
+
+/** Passes the running trace on to the server, and keeps what that asks of a model within it. */
+function withTrace(caller: Caller): Caller {
+  const trace = caller.telemetry?.trace;
+  if (!trace) return caller;
+  return {
+    ...caller,
+    headers: { ...caller.headers, ...trace },
+    meta: { ...caller.meta, ...trace },
+    requesterFor(server) {
+      const requester = caller.requesterFor(server);
+      return { ...requester, sample: AsyncResource.bind(requester.sample) };
+    },
+  };
 }
 
 /** The means to make the call, or why there is none. */
@@ -72,7 +117,9 @@ function nestedCallsOf(
   if (!sibling) return undefined;
   return (definition, args, signal) => {
     const approve: Caller["approve"] = (request, step) => caller.approve(request, step, signal);
-    return callTool(sibling(definition), args, { ...caller, signal, approve }, settings);
+    const via = { transport: "workflow", client: caller.via?.client };
+    const stepCaller = { ...caller, signal, approve, via, relaysErrors: false };
+    return callTool(sibling(definition), args, stepCaller, settings);
   };
 }
 

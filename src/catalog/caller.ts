@@ -1,6 +1,8 @@
 import type { CallRecord } from "../core/audit.js";
 import type { Answer, ApprovalRequest } from "../core/questions.js";
 import type { CallContext, Progress, Requester } from "../core/source.js";
+import type { Via } from "../telemetry/observer.js";
+import type { Telemetry } from "../telemetry/telemetry.js";
 import type { Party } from "./server.js";
 import type { CatalogTool } from "./tool.js";
 
@@ -8,6 +10,10 @@ import type { CatalogTool } from "./tool.js";
 export interface Caller extends Party, Pick<CallContext, "origin" | "headers" | "meta"> {
   /** With no rule for the tool, ask unless it says that it is read-only. */
   cautious?: boolean;
+  /** A JSON-RPC error from a server rejects the call, instead of becoming its result. */
+  relaysErrors?: boolean;
+  telemetry?: Telemetry;
+  via?: Via;
   signal?: AbortSignal;
   onProgress?(progress: Progress): void;
   /** `within` is given for a call that is part of another, and aborts when that one ends. */

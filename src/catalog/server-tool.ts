@@ -8,6 +8,7 @@ export function serverTool(server: Server, definition: Tool, names: ToolNames): 
     name: names.nameOf(server.name, definition.name),
     server: server.name,
     definition,
+    source: server.info,
     timeoutMs: server.settings.callTimeoutMs,
     asksFirst: server.settings.kind === "builtin",
     sibling: (other) => serverTool(server, other, names),

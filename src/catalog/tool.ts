@@ -1,5 +1,5 @@
 import type { JsonObject } from "../core/json.js";
-import type { CallContext, CallToolResult, Tool } from "../core/source.js";
+import type { CallContext, CallToolResult, SourceInfo, Tool } from "../core/source.js";
 import type { Party } from "./server.js";
 
 /** What a request needs to know of whoever answers it. */
@@ -16,6 +16,8 @@ export interface CatalogTool extends Respondent {
   readonly name: string;
   /** As the server gave it, under the server's own name. */
   readonly definition: Tool;
+  /** Absent for a tool that the agent answers itself. */
+  readonly source?: SourceInfo;
   /** Whoever calls it, a call that is not read-only needs a rule or an approval. */
   readonly asksFirst?: boolean;
   /** Resolves when the tool can be called. Nothing of the call has left if it rejects. */
