@@ -29,6 +29,7 @@ export class Runtime implements Services {
     this.models = new Models(settings, settings.limits);
     this.catalog = new Catalog(settings, {
       notes: (scope) => this.store.notes(scope),
+      embed: (model, texts, signal) => this.models.embed(model, texts, signal),
       vault: (user, scope) => this.store.vault(user, scope),
       addServer: reload && ((name, entry) => this.#addServer(name, entry).then(reload)),
     });
@@ -68,7 +69,7 @@ export class Runtime implements Services {
     await this.#pruned;
     await this.runner.close();
     await Promise.all([this.catalog.close(), this.signIns.close()]);
-    this.models.close();
+    await this.models.close();
     await this.store.close();
   }
 }

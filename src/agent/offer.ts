@@ -8,7 +8,7 @@ import type { Model, OfferedTool } from "../models/model.js";
 import { hasTools, type Run } from "./context.js";
 import { hasCutResult, READ_RESULT } from "./long-results.js";
 import { describeResourceTools } from "./resources.js";
-import { CALL_TOOL, describeSearch } from "./tool-search.js";
+import { asOffered, CALL_TOOL, describeSearch } from "./tool-search.js";
 
 const CHARACTERS_PER_TOKEN = 4;
 /** The share of a model's context that tool definitions may fill. */
@@ -30,6 +30,7 @@ interface Offers {
 
 const offersByIndex = new WeakMap<ToolIndex, Offers>();
 const withReader = new WeakMap<readonly OfferedTool[], readonly OfferedTool[]>();
+const warned = new WeakSet<Run>();
 
 /** The whole catalog, or search in its place when it is too much for the model. */
 export function offerOf(run: Run, index: ToolIndex, model: Model): Offer {
@@ -42,21 +43,28 @@ export function offerOf(run: Run, index: ToolIndex, model: Model): Offer {
   const count = whole.tools.length + callerTools.length + Number(needsReader);
   const room = (model.contextWindow ?? Number.POSITIVE_INFINITY) * CONTEXT_SHARE;
   const offer = count > services.settings.limits.offeredTools || tokens > room ? bySearch : whole;
+  if (offer === bySearch) prepareSearch(run, index);
   const tools = needsReader ? addReader(offer.tools) : offer.tools;
   if (callerTools.length === 0) return { ...offer, tools };
   const isShadowed = ({ name }: OfferedTool): boolean => callerTools.some((t) => t.name === name);
   return { ...offer, tools: [...callerTools, ...tools.filter((tool) => !isShadowed(tool))] };
 }
 
+/** Embeddings are made while the model thinks. A turn is told once if they have failed. */
+function prepareSearch(run: Run, index: ToolIndex): void {
+  index.prepareSearch();
+  const message = index.searchProblem;
+  if (!message || warned.has(run)) return;
+  warned.add(run);
+  run.emit({ type: "notice", message });
+}
+
 function offersOf(index: ToolIndex, { servers }: Catalog): Offers {
-  const catalogTools = index.offered.map(({ name, definition: { description, inputSchema } }) => ({
-    name,
-    description,
-    inputSchema,
-  }));
+  const catalogTools = index.offered.map(asOffered);
   const withResources = servers.filter((server) => offers(server, "resources"));
   const resourceTools = describeResourceTools(withResources.map(({ name }) => name));
-  const inUse = servers.filter(({ name }) => index.offered.some(({ server }) => server === name));
+  const withTools = new Set(index.offered.map(({ server }) => server));
+  const inUse = servers.filter(({ name }) => withTools.has(name));
   // With search, only Moorage's own instructions stay: those of all servers would be too long.
   const own = inUse.filter(({ settings }) => settings.kind === "builtin");
   const result: Offers = {
@@ -66,7 +74,12 @@ function offersOf(index: ToolIndex, { servers }: Catalog): Offers {
     },
     tokens: JSON.stringify(catalogTools).length / CHARACTERS_PER_TOKEN,
     bySearch: {
-      tools: [describeSearch(index.offered), CALL_TOOL, ...resourceTools],
+      tools: [
+        describeSearch(index.offered),
+        CALL_TOOL,
+        ...index.pinned.map(asOffered),
+        ...resourceTools,
+      ],
       instructions: own.flatMap(instructionsOf),
     },
   };

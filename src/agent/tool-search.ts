@@ -2,13 +2,16 @@
 // so the list of tools, and with it the cached start of the prompt, stays the same.
 import type { Catalog } from "../catalog/catalog.js";
 import type { CatalogTool } from "../catalog/tool.js";
+import type { ToolIndex } from "../catalog/tool-index.js";
 import { isObject, type JsonObject, parseJson } from "../core/json.js";
-import { textResult } from "../core/results.js";
+import { errorResult, textResult } from "../core/results.js";
+import type { CallToolResult } from "../core/source.js";
 import type { OfferedTool } from "../models/model.js";
 import { ownTool } from "./own-tool.js";
 
 const RESULTS = 5;
-const SERVERS_NAMED = 100;
+/** Of names, in characters. */
+const LONGEST_LIST = 4000;
 
 export const SEARCH_TOOLS: OfferedTool = {
   name: "search_tools",
@@ -19,7 +22,10 @@ export const SEARCH_TOOLS: OfferedTool = {
     type: "object",
     properties: {
       query: { type: "string", description: "What the tool should do, in a few words." },
-      server: { type: "string", description: "Search within this server only." },
+      server: {
+        type: "string",
+        description: "Search within this server only, and name all of its tools.",
+      },
     },
     required: ["query"],
   },
@@ -39,24 +45,53 @@ export const CALL_TOOL: OfferedTool = {
 };
 
 export function describeSearch(tools: readonly CatalogTool[]): OfferedTool {
-  const servers = [...new Set(tools.map(({ server }) => server))];
-  const named = servers.slice(0, SERVERS_NAMED).join(", ");
-  const more = servers.length > SERVERS_NAMED ? " and more" : "";
-  return { ...SEARCH_TOOLS, description: `${SEARCH_TOOLS.description} Servers: ${named}${more}.` };
+  const description = `${SEARCH_TOOLS.description} Servers: ${listOf(serversOf(tools))}.`;
+  return { ...SEARCH_TOOLS, description };
 }
 
 export function searchTools(catalog: Catalog): CatalogTool {
   return ownTool(SEARCH_TOOLS, async ({ query, server }: { query: string; server?: string }) => {
-    const found = await catalog.index.search(query, {
-      server: server || undefined,
-      limit: RESULTS,
-    });
-    if (found.length === 0) return textResult("No tool matches. Try other words.");
-    const definitions = found.map(({ name, definition: { description, inputSchema } }) =>
-      JSON.stringify({ name, description, inputSchema }),
-    );
-    return textResult(definitions.join("\n"));
+    const { index } = catalog;
+    if (server) return searchWithin(index, server, query);
+    const found = await index.search(query, { limit: RESULTS });
+    if (found.length === 0) return textResult("No tool matches. Try other words, or a server.");
+    return textResult(found.map(definitionOf).join("\n"));
   });
+}
+
+/** The other tools are named too, since they may be described in a language that the query is not. */
+async function searchWithin(
+  index: ToolIndex,
+  server: string,
+  query: string,
+): Promise<CallToolResult> {
+  const ranked = await index.search(query, { server });
+  if (ranked.length === 0) {
+    const servers = listOf(serversOf(index.offered));
+    return errorResult(`No tool is on a server "${server}". The servers are: ${servers}.`);
+  }
+  const lines = ranked.slice(0, RESULTS).map(definitionOf);
+  const others = listOf(ranked.slice(RESULTS).map(({ name }) => name));
+  if (others) lines.push(`Also on this server (search for a name to see it): ${others}.`);
+  return textResult(lines.join("\n"));
+}
+
+export function asOffered({ name, definition }: CatalogTool): OfferedTool {
+  return { name, description: definition.description, inputSchema: definition.inputSchema };
+}
+
+function definitionOf(tool: CatalogTool): string {
+  return JSON.stringify(asOffered(tool));
+}
+
+function serversOf(tools: readonly CatalogTool[]): string[] {
+  return [...new Set(tools.map(({ server }) => server))];
+}
+
+function listOf(names: readonly string[]): string {
+  const list = names.join(", ");
+  if (list.length <= LONGEST_LIST) return list;
+  return `${list.slice(0, Math.max(0, list.lastIndexOf(", ", LONGEST_LIST)))} and more`;
 }
 
 export interface Request {

@@ -9,6 +9,7 @@ import type { Notes, Root, SourceContext, Vault } from "../core/source.js";
 import { abortable, Bell } from "../core/waiting.js";
 import { type Lookup, lookUp } from "./lookup.js";
 import { ToolNames } from "./names.js";
+import { type MeaningHooks, Meanings } from "./search/meanings.js";
 import { Server, type ServerEvent } from "./server.js";
 import { serverTool } from "./server-tool.js";
 import { ToolIndex } from "./tool-index.js";
@@ -17,7 +18,7 @@ import { ToolIndex } from "./tool-index.js";
 const STRAGGLER_WAIT_MS = 4000;
 
 /** What the catalog needs of the layers beside it. */
-export interface CatalogHooks extends Pick<SourceContext, "addServer"> {
+export interface CatalogHooks extends Pick<SourceContext, "addServer">, MeaningHooks {
   notes(scope: string): Notes;
   vault(user: string, scope: string): Vault;
 }
@@ -36,6 +37,7 @@ export class Catalog {
   #names = new ToolNames([]);
   #roots: Root[] = [];
   #index: ToolIndex | undefined;
+  #meanings: Meanings | undefined;
   #waitUntil = Number.POSITIVE_INFINITY;
 
   constructor(settings: Settings, hooks: CatalogHooks) {
@@ -56,7 +58,8 @@ export class Catalog {
       this.#servers.flatMap((server) =>
         server.tools.map((tool) => serverTool(server, tool, this.#names)),
       ),
-      this.#settings.permissions,
+      this.#settings,
+      this.#meanings,
     );
     return this.#index;
   }
@@ -109,6 +112,7 @@ export class Catalog {
     const earlier = this.#servers;
     if (!isDeepStrictEqual(settings.roots, this.#settings.roots)) this.setRoots(settings.roots);
     this.#settings = settings;
+    this.#setEmbeddings(settings.toolSearch.embeddings);
     this.#names = new ToolNames(settings.servers.map(({ name }) => name));
     this.#servers = settings.servers.map((entry) => {
       const kept = earlier.find((server) => isSameSource(server.settings, entry));
@@ -137,7 +141,14 @@ export class Catalog {
   }
 
   async close(): Promise<void> {
+    this.#meanings?.close();
     await Promise.all([...this.#servers, ...this.#leaving].map((server) => server.close()));
+  }
+
+  #setEmbeddings(model: string | undefined): void {
+    if (model === this.#meanings?.model) return;
+    this.#meanings?.close();
+    this.#meanings = model === undefined ? undefined : new Meanings(model, this.#hooks);
   }
 
   #createServer(settings: ServerSettings): Server {

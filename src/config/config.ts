@@ -8,6 +8,7 @@ import type { OpenApiConfig } from "./sections/openapi.js";
 import type { Permissions } from "./sections/permissions.js";
 import type { Retention } from "./sections/retention.js";
 import type { SandboxConfig } from "./sections/sandbox.js";
+import type { ToolSearchConfig } from "./sections/search.js";
 import type {
   InProcessServer,
   Limits,
@@ -39,6 +40,8 @@ export interface Config extends BuiltinsConfig {
   hooks?: HooksConfig;
   /** How long threads and the audit log are kept. */
   retention?: Retention;
+  /** How the model finds tools when there are too many to offer at once. */
+  toolSearch?: ToolSearchConfig;
   /** Bounds on size, time and steps. */
   limits?: LimitsConfig;
   /** The path of a SQLite file, or `:memory:`. By default, a file in the user's data folder. */

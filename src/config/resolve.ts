@@ -48,10 +48,12 @@ export function resolveSettings(root: Field, context: ReadContext, dataDir?: str
     permissions: { allow: [], ask: [], deny: [], ...config.permissions },
     hooks: config.hooks ?? {},
     retention: config.retention ?? {},
+    toolSearch: config.toolSearch ?? {},
     limits: resolveLimits(config.limits ?? {}),
     roots: config.roots?.filter(Boolean) ?? [],
     auth: config.auth,
     database: config.database ?? join(dataFolder, "moorage.sqlite"),
+    dataFolder,
     files: [],
     warnings: context.warnings,
   };

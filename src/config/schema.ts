@@ -20,6 +20,7 @@ import { openApiMembers } from "./sections/openapi.js";
 import { permissionsShape } from "./sections/permissions.js";
 import { retentionShape } from "./sections/retention.js";
 import { sandboxShape } from "./sections/sandbox.js";
+import { toolSearchShape } from "./sections/search.js";
 import {
   type InProcessServer,
   type ModelChoice,
@@ -201,6 +202,7 @@ export const configShape = object<Outline>({
   permissions: permissionsShape,
   hooks: hooksShape,
   retention: retentionShape,
+  toolSearch: toolSearchShape,
   limits,
   database,
   passEnv,

@@ -11,6 +11,7 @@ import type { OpenApiSettings } from "./sections/openapi.js";
 import type { Permissions } from "./sections/permissions.js";
 import type { Retention } from "./sections/retention.js";
 import type { SandboxConfig } from "./sections/sandbox.js";
+import type { ToolSearchConfig } from "./sections/search.js";
 
 export interface Settings extends ModelSettings {
   systemPrompt?: string;
@@ -19,6 +20,7 @@ export interface Settings extends ModelSettings {
   permissions: Permissions;
   hooks: Hooks;
   retention: Retention;
+  toolSearch: ToolSearchConfig;
   limits: Limits;
   /** The absolute path of a SQLite file, or `:memory:`. */
   database: string;
@@ -27,8 +29,6 @@ export interface Settings extends ModelSettings {
   auth?: AuthConfig;
   /** Present when Dive's files or keys were read. */
   dive?: DiveSettings;
-  /** The files that these settings came from. */
-  files: string[];
   /** Slips that did not stop the load, such as a misspelt key. */
   warnings: string[];
 }
@@ -62,6 +62,10 @@ export interface ModelSettings {
   models: Record<string, ModelOptions>;
   /** Where providers look for keys and addresses that `providers` does not give. */
   env: Environment;
+  /** The files that these settings came from. */
+  files: string[];
+  /** The absolute folder that holds local models and the packages that run them. */
+  dataFolder: string;
 }
 
 export const PROVIDER_TYPES = [

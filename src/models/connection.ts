@@ -7,6 +7,8 @@ import {
   type ProviderType,
 } from "../config/settings.js";
 import { MoorageError } from "../core/errors.js";
+import type { Whereabouts } from "./errors.js";
+import { LOCAL } from "./local/local-models.js";
 import { type Api, isProviderType, PROVIDERS } from "./providers.js";
 
 export interface Connection {
@@ -75,8 +77,14 @@ export function headersOf({ type, apiKey, headers }: Connection): Record<string,
   return { authorization: `Bearer ${apiKey}`, ...headers };
 }
 
+export function whereaboutsOf(connection: Connection): Omit<Whereabouts, "name"> {
+  const { baseUrl, keySource } = connection;
+  const address = baseUrl.origin + baseUrl.pathname.replace(/\/$/, "");
+  return { address, keySource, secrets: secretsOf(connection) };
+}
+
 /** Whatever must not appear in an error message. */
-export function secretsOf({ apiKey, headers, aws, baseUrl }: Connection): string[] {
+function secretsOf({ apiKey, headers, aws, baseUrl }: Connection): string[] {
   const tokens = Object.values(headers).map((value) => value.replace(/^(Bearer|Basic) /i, ""));
   const inUrl = [baseUrl.password, ...baseUrl.searchParams.values()];
   const secrets = [apiKey, aws?.secretAccessKey, aws?.sessionToken, ...tokens, ...inUrl];
@@ -88,7 +96,7 @@ function entryOf(name: string, { providers }: ModelSettings): ProviderSettings {
   if (entry?.problem) throw configError(`Provider "${name}" cannot be used: ${entry.problem}`);
   if (entry) return entry;
   if (isProviderType(name)) return { type: name };
-  const known = new Set([...Object.keys(providers), ...PROVIDER_TYPES]);
+  const known = new Set([...Object.keys(providers), ...PROVIDER_TYPES, LOCAL]);
   throw configError(
     `There is no provider "${name}". Use one of ${[...known].join(", ")}, ` +
       `or add providers.${name} with a baseUrl to the config.`,

@@ -15,9 +15,13 @@ const HOW_TO_GET_ONE =
   "No model is named, and none was found. Do one of these:\n" +
   "  - set a provider's key, such as ANTHROPIC_API_KEY, OPENAI_API_KEY or GEMINI_API_KEY\n" +
   "  - run a local model: start Ollama (ollama.com) and `ollama pull qwen3`, or LM Studio\n" +
+  "  - start moorage at a terminal, which offers to download a model and run it itself\n" +
   '  - name one with --model provider/model, or as "model" in the config';
 
-/** The name of the first model to be had from the config, the environment or a local server. */
+/** The cue for a front end to offer the default local model. */
+export class NoModelFound extends MoorageError {}
+
+/** The name of the first model to be had from the config, the environment or this machine. */
 export async function discoverModel(settings: ModelSettings, http: Http): Promise<string> {
   const configured = Object.keys(settings.providers);
   const keyed = Object.entries(PROVIDERS)
@@ -32,7 +36,9 @@ export async function discoverModel(settings: ModelSettings, http: Http): Promis
       if (chosen.has(name)) problems.push(messageOf(error));
     }
   }
-  throw new MoorageError("config", [HOW_TO_GET_ONE, ...problems].join("\n"));
+  const { DEFAULT_LOCAL_MODEL, hasDefaultModel } = await import("./local/setup.js");
+  if (await hasDefaultModel(settings)) return DEFAULT_LOCAL_MODEL;
+  throw new NoModelFound("config", [HOW_TO_GET_ONE, ...problems].join("\n"));
 }
 
 async function firstModel(connection: Connection, http: Http): Promise<string> {

@@ -5,10 +5,11 @@ import { MoorageError } from "../core/errors.js";
 import type { Adapter, Target } from "./adapters/adapter.js";
 import { chatAdapter } from "./adapters/chat.js";
 import { Http } from "./adapters/http.js";
-import { type Connection, connectionTo, secretsOf } from "./connection.js";
+import { type Connection, connectionTo, whereaboutsOf } from "./connection.js";
 import { discoverModel } from "./discovery.js";
+import { LOCAL, LocalModels, localSourceOf } from "./local/local-models.js";
 import type { Model } from "./model.js";
-import { PROVIDERS, RESPONSES } from "./providers.js";
+import { EMBEDDED, PROVIDERS, RESPONSES } from "./providers.js";
 import { type QuirkSource, type Quirks, quirksOf } from "./quirks.js";
 import { repairedModel } from "./repaired-model.js";
 import { withFallbacks, withRetries } from "./retry.js";
@@ -21,6 +22,7 @@ export class Models {
   readonly #settings: ModelSettings;
   readonly #limits: Limits;
   readonly #http: Http;
+  readonly #local: LocalModels;
   /** Kept because each model caches its conversions of histories. */
   readonly #opened = new Map<ModelChoice, Model>();
   #discovered?: string;
@@ -29,6 +31,7 @@ export class Models {
     this.#settings = settings;
     this.#limits = limits;
     this.#http = new Http(settings.env);
+    this.#local = new LocalModels(settings);
   }
 
   /**
@@ -44,9 +47,20 @@ export class Models {
     return withFallbacks(await this.#open(first, options), fallbacks);
   }
 
-  /** Closes the connections that are kept open between requests. */
-  close(): void {
+  /** One vector for each text, from the embedding model that `name` gives as `provider/model`. */
+  async embed(name: string, texts: string[], signal: AbortSignal): Promise<Float32Array[]> {
+    const source = localSourceOf(name, this.#settings);
+    if (source) return (await this.#local.embedder(source)).embed(texts, signal);
+    const { provider = "", model } = parseModelName(name);
+    const connection = connectionTo(provider, this.#settings);
+    const { requestEmbeddings } = await import("./embeddings.js");
+    return requestEmbeddings(connection, { model, texts, signal }, this.#http, this.#limits);
+  }
+
+  /** Closes the connections that are kept open, and unloads local models. Never rejects. */
+  async close(): Promise<void> {
     this.#http.close();
+    await this.#local.close();
   }
 
   async #discover(): Promise<string> {
@@ -74,15 +88,21 @@ export class Models {
         `"${choice}" is not a model's name. Write provider/model, as in openai/gpt-5.`,
       );
     }
+    if (localSourceOf(choice, this.#settings)) return this.#embedded(model, options);
     const connection = connectionTo(provider, this.#settings);
     const sources = [PROVIDERS[connection.type], connection.api === "responses" ? RESPONSES : {}];
     const target: Target = {
       ...this.#target(provider, model, sources, options),
-      address: connection.baseUrl.origin + connection.baseUrl.pathname.replace(/\/$/, ""),
-      keySource: connection.keySource,
-      secrets: secretsOf(connection),
+      ...whereaboutsOf(connection),
     };
     return repairedModel(target, await this.#adapter(connection, target), this.#limits);
+  }
+
+  async #embedded(source: string, own?: ModelOptions): Promise<Model> {
+    const target = this.#target(LOCAL, source, [EMBEDDED], own);
+    const engine = await this.#local.engine(source, target.options.contextWindow);
+    const options = { ...target.options, contextWindow: engine.contextWindow };
+    return repairedModel({ ...target, options }, engine.adapter(options), this.#limits);
   }
 
   async #given(object: LanguageModelV3, options?: ModelOptions): Promise<Model> {

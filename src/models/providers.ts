@@ -166,6 +166,9 @@ export const RESPONSES: QuirkSource = {
   },
 };
 
+/** A model in this process. */
+export const EMBEDDED: QuirkSource = { quirks: { mediaTypes: [], printsCalls: true } };
+
 export function isProviderType(name: string): name is ProviderType {
   return Object.hasOwn(PROVIDERS, name);
 }

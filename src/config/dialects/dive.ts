@@ -46,10 +46,11 @@ export const dive: Dialect = {
   ],
   translate(root, context) {
     const active = activeModel(root, context);
+    const embedding = firstSet(root.find("embedConfig"), root.get("embed"));
     return {
       mcpServers: root.get("mcp_servers"),
       localTools: root.find("enableLocalTools"),
-      ...(active && modelSettings(active, context)),
+      ...(active && modelSettings(active, embedding, context)),
     };
   },
   serverKeys: ["extraData", "extra_data", "keep_alive"],
@@ -68,13 +69,32 @@ function activeModel(root: Field, context: ReadContext): Field | undefined {
   return undefined;
 }
 
-function modelSettings(entry: Field, context: ReadContext): JsonObject {
+function modelSettings(entry: Field, embedding: Field, context: ReadContext): JsonObject {
   const { name, model, provider, options } = nativeModel(entry, context);
   warnOfSkippedTls(setting(entry, "skipTlsVerify"), context);
+  const search = searchSettings(embedding, context);
   return {
     model: model.with(`${name}/${model.written}`),
-    providers: { [name]: provider },
+    providers: { [name]: provider, ...search?.providers },
+    toolSearch: search?.toolSearch,
     models: { [`${name}/${text.read(model, context)}`]: options },
+  };
+}
+
+/** With a key of its own it is a provider of its own, so the key never goes to the chat's address. */
+function searchSettings(
+  embedding: Field,
+  context: ReadContext,
+): { toolSearch: JsonObject; providers: JsonObject } | undefined {
+  const vendor = readOptional(text, embedding.get("provider"), context) ?? "";
+  const type = PROVIDER_TYPES.get(plainSpelling(vendor));
+  const model = embedding.get("model");
+  if (!type || !model.written) return undefined;
+  const apiKey = embedding.find("apiKey");
+  const hasKey = apiKey.written !== "";
+  return {
+    toolSearch: { embeddings: model.with(`${hasKey ? "embeddings" : type}/${model.written}`) },
+    providers: hasKey ? { embeddings: embedding.with({ type, apiKey }) } : {},
   };
 }
 
