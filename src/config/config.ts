@@ -1,6 +1,7 @@
 // What people write. The comments here are also the descriptions in schema.json.
 import type { AuthConfig } from "./sections/auth.js";
 import type { BuiltinsConfig } from "./sections/builtins.js";
+import type { GatewayConfig } from "./sections/gateway.js";
 import type { GrpcConfig } from "./sections/grpc.js";
 import type { HooksConfig } from "./sections/hooks.js";
 import type { OAuthConfig } from "./sections/oauth.js";
@@ -52,6 +53,8 @@ export interface Config extends BuiltinsConfig {
   roots?: string[];
   /** Who may use the HTTP service. */
   auth?: AuthConfig;
+  /** How the catalog is offered to other hosts. */
+  gateway?: GatewayConfig;
 }
 
 export interface ProviderConfig {

@@ -52,6 +52,7 @@ export function resolveSettings(root: Field, context: ReadContext, dataDir?: str
     limits: resolveLimits(config.limits ?? {}),
     roots: config.roots?.filter(Boolean) ?? [],
     auth: config.auth,
+    gateway: config.gateway ?? {},
     database: config.database ?? join(dataFolder, "moorage.sqlite"),
     dataFolder,
     files: [],

@@ -13,6 +13,7 @@ import type { Field } from "./field.js";
 import { absolutePath, expandTilde } from "./folders.js";
 import { authShape } from "./sections/auth.js";
 import { builtinMembers } from "./sections/builtins.js";
+import { gatewayShape } from "./sections/gateway.js";
 import { grpcMembers } from "./sections/grpc.js";
 import { type Hooks, hooksShape } from "./sections/hooks.js";
 import { oauthShape } from "./sections/oauth.js";
@@ -208,5 +209,6 @@ export const configShape = object<Outline>({
   passEnv,
   roots: list(path),
   auth: authShape,
+  gateway: gatewayShape,
   ...builtinMembers,
 });

@@ -4,6 +4,7 @@ import type { Transport } from "@modelcontextprotocol/client";
 import type { ProviderData } from "../core/messages.js";
 import type { AuthConfig } from "./sections/auth.js";
 import type { BuiltinSettings } from "./sections/builtins.js";
+import type { GatewayConfig } from "./sections/gateway.js";
 import type { GrpcSettings } from "./sections/grpc.js";
 import type { Hooks } from "./sections/hooks.js";
 import type { OAuthConfig } from "./sections/oauth.js";
@@ -27,6 +28,7 @@ export interface Settings extends ModelSettings {
   /** Absolute folders. */
   roots: string[];
   auth?: AuthConfig;
+  gateway: GatewayConfig;
   /** Present when Dive's files or keys were read. */
   dive?: DiveSettings;
   /** Slips that did not stop the load, such as a misspelt key. */
