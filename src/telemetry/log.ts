@@ -23,6 +23,10 @@ export class Log {
     this.#sinks = sinks;
   }
 
+  keeps(level: LogLevel): boolean {
+    return LOG_LEVELS.indexOf(level) >= this.#lowest;
+  }
+
   debug(message: string, fields?: LogFields): void {
     this.#write("debug", message, fields);
   }
@@ -40,7 +44,7 @@ export class Log {
   }
 
   #write(level: LogLevel, message: string, fields: LogFields = {}): void {
-    if (LOG_LEVELS.indexOf(level) < this.#lowest) return;
+    if (!this.keeps(level)) return;
     const record = { time: new Date().toISOString(), level, message, fields };
     for (const sink of this.#sinks) sink(record);
   }

@@ -90,8 +90,16 @@ export function failureOf(error: unknown): string {
   return error instanceof MoorageError ? error.code : "internal";
 }
 
-export function outcomeOf({ value, failure }: Ending<CallEnd>): string {
-  return value?.outcome ?? (failure === CANCELLED ? CANCELLED : "failed");
+export function outcomeOfCall({ value, failure }: Ending<CallEnd>): string {
+  return value?.outcome ?? outcomeOfFailure(failure);
+}
+
+export function outcomeOfStep({ value, failure }: Ending<AssistantMessage>): string {
+  return value ? "succeeded" : outcomeOfFailure(failure);
+}
+
+function outcomeOfFailure(failure: string | undefined): string {
+  return failure === CANCELLED ? CANCELLED : "failed";
 }
 
 export function transportOf({ via }: CallStart): string {

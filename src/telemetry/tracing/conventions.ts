@@ -10,7 +10,7 @@ import {
   type Ends,
   failureOf,
   type Kind,
-  outcomeOf,
+  outcomeOfCall,
   type Starts,
   type StepStart,
   type TurnEnd,
@@ -163,7 +163,7 @@ function callEnding(ending: Ending<CallEnd>): Attributes {
   const error = ending.value?.error;
   const code = error instanceof ErrorAnswer ? String(error.rpcCode) : undefined;
   return {
-    "moorage.call.outcome": outcomeOf(ending),
+    "moorage.call.outcome": outcomeOfCall(ending),
     "rpc.response.status_code": code,
     "error.type": code ?? (ending.value ? errorTypeOf(ending.value) : ending.failure),
   };

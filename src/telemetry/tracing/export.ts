@@ -15,7 +15,7 @@ import {
 } from "@opentelemetry/sdk-trace-base";
 import { MoorageError, messageOf } from "../../core/errors.js";
 import { VERSION } from "../../core/version.js";
-import { otlpVariable, variable, warn } from "./load.js";
+import { otlpVariable, variable, warn } from "./environment.js";
 import { Tracer } from "./tracer.js";
 
 /** A collector that is down holds up the end of a command for no longer than this. */

@@ -1,5 +1,6 @@
 // Decides whether to trace, without loading any of OpenTelemetry to find out.
 import { messageOf } from "../../core/errors.js";
+import { otlpVariable, variable, warn } from "./environment.js";
 import type { Tracer } from "./tracer.js";
 
 /** Where every copy of `@opentelemetry/api` keeps what a program has registered. */
@@ -21,17 +22,4 @@ function chooseTracer(): Promise<Tracer> | undefined {
   const exporter = variable("OTEL_TRACES_EXPORTER");
   if (exporter === "none" || !(exporter || otlpVariable("ENDPOINT"))) return undefined;
   return import("./export.js").then(({ exportingTracer }) => exportingTracer());
-}
-
-/** In lower case, as its values are compared. From the process, where the SDK reads the rest. */
-export function variable(name: string): string | undefined {
-  return process.env[name]?.trim().toLowerCase() || undefined;
-}
-
-export function otlpVariable(key: "ENDPOINT" | "PROTOCOL"): string | undefined {
-  return variable(`OTEL_EXPORTER_OTLP_TRACES_${key}`) ?? variable(`OTEL_EXPORTER_OTLP_${key}`);
-}
-
-export function warn(message: string): void {
-  process.emitWarning(message, "MoorageWarning");
 }

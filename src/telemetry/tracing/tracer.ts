@@ -14,7 +14,7 @@ import type { Ending, Ends, Kind, Starts } from "../observer.js";
 import { type TraceCarrier, traceCarrierOf } from "../trace-carrier.js";
 import { CONTENT } from "./content.js";
 import { CONVENTIONS } from "./conventions.js";
-import { variable } from "./load.js";
+import { variable } from "./environment.js";
 
 /** `true` is the variable's first spelling, and the others are its later ones. */
 const CAPTURING = ["true", "span_only", "span_and_event"];
