@@ -1,11 +1,26 @@
 import type { ServerResponse } from "node:http";
+import { MoorageError } from "../core/errors.js";
 import { stringifyJson } from "../core/json.js";
 
 export function sendJson(response: ServerResponse, status: number, body: unknown): void {
   send(response, status, "application/json", stringifyJson(body));
 }
 
-export function send(response: ServerResponse, status: number, type: string, text: string): void {
-  const headers = { "content-type": type, "content-length": Buffer.byteLength(text) };
-  response.writeHead(status, headers).end(text);
+export function send(
+  response: ServerResponse,
+  status: number,
+  type: string,
+  body: string | Buffer,
+): void {
+  const headers = { "content-type": type, "content-length": Buffer.byteLength(body) };
+  response.writeHead(status, headers).end(body);
+}
+
+/** Aborts when the client leaves. */
+export function hangUp(response: ServerResponse): AbortSignal {
+  const controller = new AbortController();
+  response.once("close", () =>
+    controller.abort(new MoorageError("unfinished", "The client left.")),
+  );
+  return controller.signal;
 }

@@ -30,7 +30,7 @@ export function chosenModel(wanted: string, settings: Settings): string | undefi
   return provider && Object.hasOwn(settings.providers, provider) ? wanted : undefined;
 }
 
-function namesIn({ model, fallbackModels, models }: Settings): string[] {
+export function namesIn({ model, fallbackModels, models }: Settings): string[] {
   const choices = [model, ...fallbackModels, ...Object.keys(models)];
   return choices.filter((choice) => typeof choice === "string").filter((name) => name !== "*");
 }

@@ -7,11 +7,11 @@ import type { ThreadRef } from "../../../store/threads.js";
 import { atMost } from "../../deadline.js";
 import { type Joiner, RESTART_NOTE } from "../../event-stream.js";
 import type { Service } from "../../route.js";
+import { nameThread } from "../../title.js";
 import { interactiveOf } from "../interactive.js";
 import { chatEvent, type DiveStream } from "../wire.js";
 import { messageIdOf } from "./extras.js";
 import { blocksOf } from "./history.js";
-import { nameThread } from "./title.js";
 import { resourceUsageOf, usageEventOf } from "./usage.js";
 
 /** How long a finished turn's stream stays open for the title. A later one is still stored. */

@@ -5,9 +5,10 @@ import { readModels, replaceModels, setSwitches } from "../../../config/edit/mod
 import type { Settings } from "../../../config/settings.js";
 import { type JsonObject, mapValues } from "../../../core/json.js";
 import { route } from "../../route.js";
+import { saveConfig } from "../../save-config.js";
 import { success } from "../wire.js";
 import { modelEntry, showEntry } from "./model-entry.js";
-import { saveConfig, showConfig } from "./saving.js";
+import { showConfig } from "./show-config.js";
 
 const embedding = z.object({
   provider: z.string().nullish(),

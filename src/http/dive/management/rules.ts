@@ -1,8 +1,9 @@
 import * as z from "zod";
 import { readRules, replaceRules } from "../../../config/edit/rules.js";
 import { route } from "../../route.js";
+import { saveConfig } from "../../save-config.js";
 import { success } from "../wire.js";
-import { saveConfig, showConfig } from "./saving.js";
+import { showConfig } from "./show-config.js";
 
 export const rulesRoutes = [
   route({

@@ -8,9 +8,10 @@ import { readServers, replaceServers } from "../../../config/edit/servers.js";
 import { isObject, type JsonObject, mapValues } from "../../../core/json.js";
 import { Bell } from "../../../core/waiting.js";
 import { route } from "../../route.js";
+import { saveConfig } from "../../save-config.js";
 import { success } from "../wire.js";
-import { saveConfig, showConfig } from "./saving.js";
 import { listedServers } from "./servers.js";
+import { showConfig } from "./show-config.js";
 
 const EXCLUDING_KEYS = ["excludeTools", "excludedTools"];
 

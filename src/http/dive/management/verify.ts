@@ -1,12 +1,11 @@
 // For administrators only, since a request names an address to call and may name variables.
-import type { ServerResponse } from "node:http";
 import * as z from "zod";
-import { MoorageError } from "../../../core/errors.js";
 import type { JsonObject } from "../../../core/json.js";
 import { EVENT_STREAM } from "../../event-stream.js";
+import { type Check, checkModel, type Verdict } from "../../model-checks.js";
+import { hangUp } from "../../respond.js";
 import { route } from "../../route.js";
 import { DiveStream } from "../wire.js";
-import { type Check, checkModel, type Verdict } from "./model-checks.js";
 import { modelEntry } from "./model-entry.js";
 
 export const verifyRoutes = [
@@ -50,14 +49,6 @@ export const verifyRoutes = [
     },
   }),
 ];
-
-function hangUp(response: ServerResponse): AbortSignal {
-  const controller = new AbortController();
-  response.once("close", () =>
-    controller.abort(new MoorageError("unfinished", "The client left.")),
-  );
-  return controller.signal;
-}
 
 function showCheck({ ok, finalState, error }: Check): JsonObject {
   return { success: ok, final_state: finalState, error_msg: error };

@@ -1,14 +1,14 @@
 // Tries a model out: whether it answers, and whether it calls a tool in either of two ways.
-import { toNativeConfig } from "../../../config/dialects/index.js";
-import { Field } from "../../../config/field.js";
-import { parseModelName } from "../../../config/model-name.js";
-import { resolveSettings } from "../../../config/resolve.js";
-import type { Settings } from "../../../config/settings.js";
-import { MoorageError } from "../../../core/errors.js";
-import type { JsonObject } from "../../../core/json.js";
-import type { AssistantMessage, Message, ToolMessage } from "../../../core/messages.js";
-import type { Model, OfferedTool } from "../../../models/model.js";
-import { Models } from "../../../models/models.js";
+import { toNativeConfig } from "../config/dialects/index.js";
+import { Field } from "../config/field.js";
+import { parseModelName } from "../config/model-name.js";
+import { resolveSettings } from "../config/resolve.js";
+import type { Settings } from "../config/settings.js";
+import { MoorageError } from "../core/errors.js";
+import type { JsonObject } from "../core/json.js";
+import type { AssistantMessage, Message, ToolMessage } from "../core/messages.js";
+import type { Model, OfferedTool } from "../models/model.js";
+import { Models } from "../models/models.js";
 
 export interface Check {
   ok: boolean;

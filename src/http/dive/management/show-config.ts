@@ -1,7 +1,5 @@
 import type { Draft } from "../../../config/edit/draft.js";
-import { MoorageError } from "../../../core/errors.js";
 import type { JsonObject } from "../../../core/json.js";
-import { HttpError } from "../../errors.js";
 import type { Service } from "../../route.js";
 import { success } from "../wire.js";
 
@@ -12,17 +10,4 @@ export async function showConfig(
 ): Promise<JsonObject> {
   const fields = show(await config.read());
   return success({ message: config.problem ?? null, ...fields });
-}
-
-/** A faulty entry is 422, and a change that the files as they are cannot take is 409. */
-export async function saveConfig(
-  { config }: Service,
-  change: (draft: Draft) => void,
-): Promise<void> {
-  try {
-    await config.edit(change);
-  } catch (error) {
-    if (!(error instanceof MoorageError)) throw error;
-    throw new HttpError(error.code === "usage" ? 422 : 409, error.message);
-  }
 }

@@ -1,9 +1,9 @@
-import { messageOf } from "../../../core/errors.js";
-import { type Message, textOf } from "../../../core/messages.js";
-import { sliceWhole } from "../../../core/text.js";
-import { titleOf } from "../../../store/search-text.js";
-import type { ThreadRef } from "../../../store/threads.js";
-import type { Service } from "../../route.js";
+import { messageOf } from "../core/errors.js";
+import { type Message, textOf } from "../core/messages.js";
+import { sliceWhole } from "../core/text.js";
+import { titleOf } from "../store/search-text.js";
+import type { ThreadRef } from "../store/threads.js";
+import type { Service } from "./route.js";
 
 const INSTRUCTIONS =
   "You name conversations. Reply with a title of a few words in the language of the message, " +
