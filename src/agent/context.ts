@@ -5,9 +5,9 @@ import type { CatalogTool } from "../catalog/tool.js";
 import type { ModelChoice, Settings } from "../config/settings.js";
 import type { ThreadMessage, ToolCallPart } from "../core/messages.js";
 import type { Answer, ApprovalRequest, Ask } from "../core/questions.js";
-import type { Bell } from "../core/waiting.js";
 import type { Models } from "../models/models.js";
 import type { Journal } from "../store/journal.js";
+import type { Patiently } from "../store/outage.js";
 import type { Store } from "../store/store.js";
 import type { TurnRecord } from "../store/turns.js";
 import type { TurnEvent } from "./events.js";
@@ -51,13 +51,10 @@ export interface Run extends RunOptions {
   readonly turn: TurnRecord;
   readonly journal: Journal;
   readonly signal: AbortSignal;
-  /** Rings when this process answers a question, or takes up or lets go of a turn. */
-  readonly changes: Bell;
+  /** For a use of the store that must not fail because the database is away for a while. */
+  readonly patiently: Patiently;
   emit(event: TurnEvent): void;
 }
-
-/** How soon a change made by another process is noticed. */
-export const POLL_MS = 200;
 
 /** The messages that the turn itself has added, which are always the last of the branch. */
 export function messagesOfTurn(

@@ -1,157 +1,162 @@
-import { MoorageError, messageOf } from "../core/errors.js";
-import { callsOf, type Message, textOf, totalUsage } from "../core/messages.js";
-import { abortable, type Bell } from "../core/waiting.js";
-import { hasEnded, type TurnError, type TurnOptions, type TurnRecord } from "../store/turns.js";
+import { setTimeout as sleep } from "node:timers/promises";
+import { MoorageError } from "../core/errors.js";
+import type { Message } from "../core/messages.js";
+import { REQUESTS } from "../store/changes.js";
+import type { RunRef } from "../store/events.js";
+import { type Patiently, patienceUntil } from "../store/outage.js";
+import { hasEnded, type NewTurn, type Requests, type TurnRecord } from "../store/turns.js";
+import { Broadcast } from "./broadcast.js";
 import { abandonCalls } from "./calls.js";
-import { messagesOfTurn, POLL_MS, type Run, type RunOptions, type Services } from "./context.js";
-import type { EndEvent } from "./events.js";
-import { isForCaller, openCalls, runLoop } from "./loop.js";
-import { Stop } from "./stop.js";
+import { messagesOfTurn, type Run, type RunOptions, type Services } from "./context.js";
+import { type Ending, endingOf, lastEvents, storedMessagesOf } from "./ending.js";
+import type { TurnEvent } from "./events.js";
+import { openCalls, runLoop } from "./loop.js";
+import { waitInQueue } from "./queue.js";
 import { LiveTurn, type Turn } from "./turn.js";
 
+const PAUSED = "The database does not answer. The turn goes on when it is back.";
+const LET_GO_RETRY_MS = 1000;
+
 export interface Scheduler {
-  readonly changes: Bell;
+  /** Aborts when the host closes. */
+  readonly closing: AbortSignal;
   /** Runs an earlier turn that nobody else is running. */
   overtake(turn: TurnRecord): Turn;
 }
 
-type Summary = Omit<EndEvent, "type" | "reason" | "threadId">;
-
-interface Ending {
-  reason: EndEvent["reason"];
-  error?: TurnError;
-}
-
 /** Carries one run from the thread's queue, through the loop, to its last event. */
-export class Execution {
+export class Execution implements RunRef {
   readonly live = new LiveTurn();
-  readonly turn: TurnRecord;
+  readonly turn: NewTurn;
   readonly options: RunOptions;
+  readonly broadcast: Broadcast;
+  /** Empty until it is taken. */
+  lease = "";
+  /** Resolves once the turn has its place in the queue, or has failed to get one. */
+  queued: Promise<unknown> = Promise.resolve();
   readonly #services: Services;
   readonly #scheduler: Scheduler;
-  #lease = "";
+  readonly #patiently: Patiently;
   #run: Run | undefined;
-  #messages: readonly Message[] = [];
+  #messagesOfOtherRun: readonly Message[] = [];
 
-  constructor(services: Services, scheduler: Scheduler, turn: TurnRecord, options: RunOptions) {
+  constructor(services: Services, scheduler: Scheduler, turn: NewTurn, options: RunOptions) {
     this.#services = services;
     this.#scheduler = scheduler;
     this.turn = turn;
     this.options = options;
+    this.broadcast = new Broadcast(services.store, this);
+    this.#patiently = patienceUntil(scheduler.closing, () =>
+      this.live.emit({ type: "notice", message: PAUSED }),
+    );
   }
 
-  /** Never rejects, and always emits `end`. */
-  async execute(isNew: boolean): Promise<void> {
-    const reached = await this.#advance(isNew).catch(endingOf);
-    const { reason, error } = await this.#settle(reached).then(() => reached, endingOf);
-    this.#services.store.leases.drop(this.#lease);
-    this.#scheduler.changes.ring();
-
-    const { id, thread } = this.turn;
-    const messages = this.#run ? messagesOfTurn(this.#run.journal.messages, id) : this.#messages;
-    if (error) this.live.emit({ type: "error", ...error });
-    this.live.emit({
-      type: "end",
-      reason,
-      threadId: thread.id,
-      ...summaryOf(messages, this.turn.options),
-    });
+  get turnId(): string {
+    return this.turn.id;
   }
 
-  async #advance(isNew: boolean): Promise<Ending> {
-    const { store } = this.#services;
-    this.#lease = await store.leases.take();
-    if (isNew) await store.turns.enqueue({ ...this.turn, lease: this.#lease });
+  /** Never rejects, and always emits `end`. A new turn is stored once `storeAfter` resolves. */
+  async execute(storeAfter?: Promise<unknown>): Promise<void> {
+    const { leases, changes } = this.#services.store;
+    const entered = this.#enter(storeAfter);
+    this.queued = entered.catch(() => {});
+    const reached = await entered.then(() => this.#advance()).catch(endingOf);
+    const ending = await this.#settle(reached).then(() => reached, endingOf);
+    if (ending.error?.code === "store") this.#letGo();
+    this.broadcast.stop();
+    leases.drop(this.lease);
+    changes.tell(this.turn.thread);
+    for (const event of this.#lastEvents(ending)) this.live.emit(event);
+  }
+
+  heed({ isAborted, watchedUntil }: Requests): void {
+    if (isAborted) this.live.abort();
+    this.broadcast.keepUpUntil(watchedUntil);
+  }
+
+  async #enter(storeAfter: Promise<unknown> | undefined): Promise<void> {
+    const { leases, turns } = this.#services.store;
+    await storeAfter;
+    this.lease = await this.#patiently(() => leases.take());
+    if (storeAfter) await this.#patiently(() => turns.enqueue(this.turn, this.lease));
     this.live.emit({ type: "start", threadId: this.turn.thread.id, turnId: this.turn.id });
+  }
 
-    const turn = await this.#waitInQueue();
-    if (!turn) return this.#endingElsewhere();
-    this.#run = {
+  async #advance(): Promise<Ending> {
+    const { store } = this.#services;
+    const { live, lease } = this;
+    const patiently = this.#patiently;
+    const overtake = (earlier: TurnRecord): Turn => this.#scheduler.overtake(earlier);
+    const turn = await patiently(() =>
+      waitInQueue({ store, turn: this.turn, lease, live, overtake }),
+    );
+    if (!turn) return patiently(() => this.#endingElsewhere());
+
+    this.heed(turn);
+    const run: Run = {
       services: this.#services,
       ...this.options,
       turn,
-      journal: await store.openJournal(turn, this.#lease),
-      signal: this.live.signal,
-      changes: this.#scheduler.changes,
-      emit: (event) => this.live.emit(event),
+      journal: await store.openJournal(turn, lease, patiently),
+      signal: live.signal,
+      patiently,
+      emit: (event) => live.emit(event),
     };
-    await runLoop(this.#run);
+    this.#run = run;
+    // After a read that met an outage, the loop starts again from what is stored.
+    await patiently(() => runLoop(run));
     return { reason: "done" };
   }
 
-  /** The turn as it stands once it is first in its queue and ours. Undefined if it has ended. */
-  async #waitInQueue(): Promise<TurnRecord | undefined> {
-    const { turns, leases } = this.#services.store;
-    for (;;) {
-      const queue = await turns.queue(this.turn.thread);
-      const [first] = queue;
-      if (!first || !queue.some(({ id }) => id === this.turn.id)) return undefined;
-      if (first.lease === this.#lease) return first;
+  async #endingElsewhere(): Promise<Ending> {
+    const { store } = this.#services;
+    const turn = await store.turns.get(this.turn.id);
+    if (!turn || !hasEnded(turn.status)) {
+      throw new MoorageError("not_found", "The thread was deleted.");
+    }
+    this.#messagesOfOtherRun = await storedMessagesOf(store, turn);
+    return { reason: turn.status, error: turn.error };
+  }
 
-      if (await leases.isLive(first.lease)) {
-        await this.#scheduler.changes.next(this.live.signal, POLL_MS);
-      } else if (first.id === this.turn.id) {
-        await turns.claim(first, this.#lease);
-      } else {
-        await this.#finishEarlier(first);
+  /** Stores how the run ended, unless it is the store that failed. */
+  async #settle(ending: Ending): Promise<void> {
+    if (this.lease === "" || ending.error?.code === "store") return;
+    await this.#patiently(async () => {
+      if (this.turn.options.isPassing) await this.#services.store.threads.delete(this.turn.thread);
+      else await this.#release(ending);
+    });
+  }
+
+  async #release(ending: Ending): Promise<void> {
+    const { turns, changes } = this.#services.store;
+    const status = ending.reason === "interrupted" ? "open" : ending.reason;
+    if (this.#run && hasEnded(status)) await abandonCalls(this.#run, openCalls(this.#messages));
+    const lastEvents = this.broadcast.rest(() => this.#lastEvents(ending));
+    const wasOurs = await turns.release(this, { status, error: ending.error, lastEvents });
+    if (wasOurs || status !== "aborted") return;
+    await turns.requestAbort(this.turn.id);
+    changes.tell(REQUESTS);
+  }
+
+  /** Leaves the turn open as soon as the store allows: others take our lease for live till then. */
+  async #letGo(): Promise<void> {
+    const { turns } = this.#services.store;
+    while (this.lease !== "" && !this.#scheduler.closing.aborted) {
+      try {
+        await turns.release(this, { status: "open" });
+        return;
+      } catch {
+        await sleep(LET_GO_RETRY_MS, undefined, { ref: false });
       }
     }
   }
 
-  async #finishEarlier(earlier: TurnRecord): Promise<void> {
-    this.live.signal.throwIfAborted();
-    const message =
-      earlier.status === "waiting"
-        ? "An earlier turn was waiting for an answer. Its question is withdrawn."
-        : "An earlier turn of this thread was interrupted, and is finished first.";
-    this.live.emit({ type: "notice", message });
-    await abortable(this.#scheduler.overtake(earlier).text(), this.live.signal).catch((error) => {
-      // How the earlier turn went is its own affair, unless it could not leave the queue.
-      if (error instanceof Stop || isStoreFailure(error)) throw error;
-    });
+  #lastEvents(ending: Ending): TurnEvent[] {
+    return lastEvents(this.turn, ending, this.#messages);
   }
 
-  async #endingElsewhere(): Promise<Ending> {
-    const { turns, messages } = this.#services.store;
-    const turn = await turns.get(this.turn.id);
-    if (!turn || !hasEnded(turn.status)) {
-      throw new MoorageError("not_found", "The thread was deleted.");
-    }
-    const branch = await messages.list(turn.thread);
-    this.#messages = branch.filter(({ turnId }) => turnId === turn.id);
-    return { reason: turn.status, error: turn.error };
+  get #messages(): readonly Message[] {
+    const branch = this.#run?.journal.messages;
+    return branch ? messagesOfTurn(branch, this.turn.id) : this.#messagesOfOtherRun;
   }
-
-  /** Stores how the run ended. After a failure of the store, the turn stays open to be resumed. */
-  async #settle({ reason, error }: Ending): Promise<void> {
-    if (this.#lease === "" || error?.code === "store") return;
-    if (this.turn.options.isPassing) {
-      await this.#services.store.threads.delete(this.turn.thread);
-      return;
-    }
-    const status = reason === "interrupted" ? "open" : reason;
-    if (this.#run && hasEnded(status)) {
-      const messages = messagesOfTurn(this.#run.journal.messages, this.turn.id);
-      await abandonCalls(this.#run, openCalls(messages));
-    }
-    await this.#services.store.turns.release(this.turn.id, this.#lease, status, error);
-  }
-}
-
-function isStoreFailure(error: unknown): boolean {
-  return error instanceof MoorageError && error.code === "store";
-}
-
-function endingOf(thrown: unknown): Ending {
-  if (thrown instanceof Stop) return { reason: thrown.reason };
-  const code = thrown instanceof MoorageError ? thrown.code : "internal";
-  return { reason: "failed", error: { code, message: messageOf(thrown) } };
-}
-
-function summaryOf(messages: readonly Message[], options: TurnOptions): Summary {
-  const usage = totalUsage(messages);
-  const reply = messages.findLast((message) => message.role === "assistant");
-  if (!reply) return { text: "", usage };
-  const calls = callsOf(reply).filter((call) => isForCaller(call, options));
-  return { text: textOf(reply), usage, finish: reply.finish, ...(calls.length > 0 && { calls }) };
 }

@@ -1,7 +1,7 @@
 // A turn's questions are stored, so that any process can list and answer them.
 import { randomBytes } from "node:crypto";
 import type { Answer, ApprovalRequest, Question, QuestionRequest } from "../core/questions.js";
-import { POLL_MS, type Run } from "./context.js";
+import type { Run } from "./context.js";
 import { Stop } from "./stop.js";
 
 const CANCEL: Answer = { action: "cancel" };
@@ -38,7 +38,7 @@ export async function askMeanwhile(
   } catch (error) {
     if (!signal.aborted) throw error;
     run.emit({ type: "answer", questionId: question.id, action: CANCEL.action });
-    await run.services.store.questions.answer(question.id, CANCEL);
+    await run.patiently(() => run.services.store.questions.answer(question.id, CANCEL));
     return CANCEL;
   }
 }
@@ -62,12 +62,13 @@ async function record(
 }
 
 async function awaitAnswer(run: Run, { id }: Question, signal: AbortSignal): Promise<Answer> {
-  for (;;) {
-    const answer = await run.services.store.questions.answerTo(id);
+  const { changes, questions } = run.services.store;
+  for await (const _ of changes.about(run.turn.thread, signal)) {
+    const answer = await run.patiently(() => questions.answerTo(id));
     if (answer) {
       run.emit({ type: "answer", questionId: id, action: answer.action });
       return answer;
     }
-    await run.changes.next(signal, POLL_MS);
   }
+  throw signal.reason;
 }

@@ -1,112 +1,178 @@
 import { randomUUID } from "node:crypto";
+import { setMaxListeners } from "node:events";
+import { LRUCache } from "lru-cache";
 import { MoorageError } from "../core/errors.js";
 import type { Answer } from "../core/questions.js";
-import { Bell } from "../core/waiting.js";
+import { REQUESTS } from "../store/changes.js";
 import type { ThreadRef } from "../store/threads.js";
-import type { Opening, TurnOptions, TurnRecord } from "../store/turns.js";
+import type { NewTurn, Opening, TurnOptions, TurnRecord } from "../store/turns.js";
 import { checkAnswer } from "./answers.js";
 import type { RunOptions, Services } from "./context.js";
 import { Execution, type Scheduler } from "./execution.js";
+import { Takeover } from "./takeover.js";
 import type { LiveTurn } from "./turn.js";
+import { type LocalRuns, RECENT_MS, type WatchedEvent, Watcher } from "./watcher.js";
+
+const RECENT_RUNS = 64;
 
 /** Starts, resumes and stops the turns that run in this process. */
-export class Runner implements Scheduler {
-  readonly changes = new Bell();
+export class Runner implements Scheduler, LocalRuns {
   readonly #services: Services;
-  readonly #executions = new Set<Execution>();
-  #isClosed = false;
+  /** By thread, oldest first. */
+  readonly #executions = new Map<string, Execution[]>();
+  readonly #closing = new AbortController();
+  /** By lease, for a watcher who comes back just too late. Only a service has watchers. */
+  #recent: LRUCache<string, LiveTurn> | undefined;
+  #isHeeding = false;
 
   constructor(services: Services) {
     this.#services = services;
+    setMaxListeners(0, this.closing);
+  }
+
+  get closing(): AbortSignal {
+    return this.#closing.signal;
   }
 
   /** Queues a new turn behind those that the thread has already. */
   start(thread: ThreadRef, opening: Opening, options: TurnOptions, run: RunOptions): LiveTurn {
-    const id = randomUUID();
-    return this.#launch({ id, thread, status: "open", lease: null, options, opening }, run, true);
+    return this.#launch({ id: randomUUID(), thread, options, opening }, run, this.#queued(thread));
   }
 
   /** Goes on with the thread's oldest unfinished turn, or follows whoever is running it. */
   async resume(thread: ThreadRef, run: RunOptions): Promise<LiveTurn | undefined> {
+    await this.#queued(thread);
     const [turn] = await this.#services.store.turns.queue(thread);
-    return turn && (this.#executionOf(turn.id)?.live ?? this.#launch(turn, run));
+    return turn && this.#join(turn, run);
   }
 
   /** Stores the answer, and returns the turn that goes on with it. */
   async answer(user: string, id: string, answer: Answer, run: RunOptions): Promise<LiveTurn> {
     const { models, store } = this.#services;
-    const { questions, turns } = store;
+    const { questions, turns, changes } = store;
     const asked = await questions.getOpen(user, id);
     const turn = asked && (await turns.get(asked.turnId));
     if (!asked || !turn) throw noSuchQuestion(id);
     const checked = await checkAnswer(asked.question, answer);
-    const listener = this.#executionOf(turn.id);
+    const listener = this.#executionOf(turn);
     // If the turn could not go on here for want of a model, the question stays open.
     if (turn.status === "waiting") await models.get(turn.options.model);
     if (!(await questions.answer(id, checked))) throw noSuchQuestion(id);
-    this.changes.ring();
+    changes.tell(turn.thread);
     return listener?.options.attended ? listener.live : this.#launch(turn, run);
   }
 
-  /** Goes on with every turn, of any user, whose process has ended. */
-  async resumeAbandoned(): Promise<void> {
-    const { turns, leases, threads } = this.#services.store;
-    for (const turn of await turns.open()) {
-      if (this.#executionOf(turn.id) || (await leases.isLive(turn.lease))) continue;
-      // Whoever asked for a passing turn can no longer be given its answer.
-      if (turn.options.isPassing) await threads.delete(turn.thread);
-      else if (!this.#isClosed) this.#launch(turn, {});
-    }
+  /** For a service: goes on with every turn that no process runs, from now until it stops. */
+  async resumeAbandoned(stopping: AbortSignal): Promise<void> {
+    this.#recent = new LRUCache({ max: RECENT_RUNS, ttl: RECENT_MS, ttlAutopurge: true });
+    await new Takeover(this.#services.store, (turn) => this.#join(turn, {})).start(stopping);
   }
 
   /** The thread's turns that run or are queued in this process, oldest first. */
-  running({ user, id }: ThreadRef): LiveTurn[] {
-    return [...this.#executions]
-      .filter(({ turn }) => turn.thread.user === user && turn.thread.id === id)
-      .map(({ live }) => live);
+  running(thread: ThreadRef): LiveTurn[] {
+    return this.#executionsIn(thread).map(({ live }) => live);
   }
 
-  /** Ends the thread's turns that run here or wait for an answer. Resolves when they have. */
+  /** The thread's events after one, from any process. Undefined if there are none to come. */
+  async watch(
+    thread: ThreadRef,
+    lastEventId: string,
+    signal: AbortSignal,
+  ): Promise<AsyncIterable<WatchedEvent> | undefined> {
+    await this.#queued(thread);
+    return new Watcher(this.#services.store, this, thread, signal).after(lastEventId);
+  }
+
+  watchRun({ thread, lastLease }: TurnRecord): LiveTurn | undefined {
+    const execution = this.#executionsIn(thread).find(({ lease }) => lease === lastLease);
+    execution?.broadcast.keepAtEnd();
+    return execution?.live ?? this.#recent?.get(lastLease);
+  }
+
+  /** Ends the thread's turns, wherever they run or wait. Resolves when they have. */
   async abort(thread: ThreadRef): Promise<void> {
-    const queue = await this.#services.store.turns.queue(thread);
-    const waiting = queue.filter(
-      ({ id, status }) => status === "waiting" && !this.#executionOf(id),
-    );
-    for (const turn of waiting) this.#launch(turn, {});
-    const turns = this.running(thread);
-    for (const turn of turns) turn.abort();
-    await Promise.all(turns.map(({ ended }) => ended));
+    const { turns, changes } = this.#services.store;
+    const here = this.running(thread);
+    for (const turn of here) turn.abort();
+    const queue = await turns.queue(thread);
+    // The last first, or one could begin when the one before it ends.
+    for (const { id } of queue.toReversed()) await turns.requestAbort(id);
+    changes.tell(REQUESTS);
+    await Promise.all(here.map(({ ended }) => ended));
+    await Promise.all(queue.map((turn) => this.#join(turn, {}).ended));
   }
 
   /** Resolves when the turns that are running now have ended. */
   async drained(): Promise<void> {
-    await Promise.all([...this.#executions].map(({ live }) => live.ended));
+    await Promise.all(this.#all.map(({ live }) => live.ended));
   }
 
   overtake(turn: TurnRecord): LiveTurn {
-    return this.#launch(turn, { overtaken: true });
+    return this.#join(turn, { overtaken: true });
   }
 
   /** Interrupts what is running, which stays in the store to be resumed. */
   async close(): Promise<void> {
-    this.#isClosed = true;
-    for (const { live } of this.#executions) live.interrupt();
+    this.#closing.abort();
+    for (const { live } of this.#all) live.interrupt();
     await this.drained();
   }
 
-  #executionOf(turnId: string): Execution | undefined {
-    return [...this.#executions].find(({ turn }) => turn.id === turnId);
+  get #all(): Execution[] {
+    return [...this.#executions.values()].flat();
   }
 
-  #launch(turn: TurnRecord, options: RunOptions, isNew = false): LiveTurn {
-    if (this.#isClosed) throw new MoorageError("usage", "The host is closed.");
+  #executionsIn(thread: ThreadRef): Execution[] {
+    return this.#executions.get(keyOf(thread)) ?? [];
+  }
+
+  #executionOf({ thread, id }: NewTurn): Execution | undefined {
+    return this.#executionsIn(thread).find(({ turn }) => turn.id === id);
+  }
+
+  /** Resolves when the turns that were started here have their places in the thread's queue. */
+  #queued(thread: ThreadRef): Promise<unknown> {
+    return Promise.all(this.#executionsIn(thread).map(({ queued }) => queued));
+  }
+
+  #join(turn: NewTurn, options: RunOptions): LiveTurn {
+    return this.#executionOf(turn)?.live ?? this.#launch(turn, options);
+  }
+
+  #launch(turn: NewTurn, options: RunOptions, storeAfter?: Promise<unknown>): LiveTurn {
+    if (this.closing.aborted) throw new MoorageError("usage", "The host is closed.");
     const execution = new Execution(this.#services, this, turn, options);
-    this.#executions.add(execution);
-    execution.live.ended.then(() => this.#executions.delete(execution));
-    execution.execute(isNew);
-    this.changes.ring();
+    this.#executions.set(keyOf(turn.thread), [...this.#executionsIn(turn.thread), execution]);
+    execution.live.ended.then(() => this.#retire(execution));
+    execution.execute(storeAfter);
+    if (!this.#isHeeding) this.#heedRequests().catch(() => {});
     return execution.live;
   }
+
+  #retire(execution: Execution): void {
+    const { thread, options } = execution.turn;
+    const others = this.#executionsIn(thread).filter((each) => each !== execution);
+    if (others.length > 0) this.#executions.set(keyOf(thread), others);
+    else this.#executions.delete(keyOf(thread));
+    if (!options.isPassing) this.#recent?.set(execution.lease, execution.live);
+  }
+
+  /** Passes on what other processes ask of the turns here, for as long as there are any. */
+  async #heedRequests(): Promise<void> {
+    const { turns, changes } = this.#services.store;
+    this.#isHeeding = true;
+    for await (const _ of changes.about(REQUESTS, this.closing)) {
+      this.#isHeeding = this.#executions.size > 0;
+      if (!this.#isHeeding) return;
+      for (const turn of await turns.withRequests().catch(() => [])) {
+        this.#executionOf(turn)?.heed(turn);
+      }
+    }
+  }
+}
+
+function keyOf({ user, id }: ThreadRef): string {
+  return JSON.stringify([user, id]);
 }
 
 function noSuchQuestion(id: string): MoorageError {

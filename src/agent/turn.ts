@@ -52,6 +52,10 @@ export class LiveTurn implements Turn {
     if (event.type === "end") this.#resolveEnded(event);
   }
 
+  eventsFrom(position: number): TurnEvent[] {
+    return this.#events.slice(position);
+  }
+
   abort(): void {
     this.#controller.abort(new Stop("aborted"));
   }

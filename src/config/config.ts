@@ -1,6 +1,8 @@
 // What people write. The comments here are also the descriptions in schema.json.
 import type { AuthConfig } from "./sections/auth.js";
+import type { Budgets } from "./sections/budgets.js";
 import type { BuiltinsConfig } from "./sections/builtins.js";
+import type { CompactionConfig } from "./sections/compaction.js";
 import type { GatewayConfig } from "./sections/gateway.js";
 import type { GrpcConfig } from "./sections/grpc.js";
 import type { HooksConfig } from "./sections/hooks.js";
@@ -43,9 +45,13 @@ export interface Config extends BuiltinsConfig {
   retention?: Retention;
   /** How the model finds tools when there are too many to offer at once. */
   toolSearch?: ToolSearchConfig;
+  /** Caps on tokens and cost, for a turn, a thread and a user. */
+  budgets?: Budgets;
+  /** When a long thread is shortened for the model. */
+  compaction?: CompactionConfig;
   /** Bounds on size, time and steps. */
   limits?: LimitsConfig;
-  /** The path of a SQLite file, or `:memory:`. By default, a file in the user's data folder. */
+  /** A SQLite file, `:memory:` or a `postgres://` URL. By default, a file in the data folder. */
   database?: string;
   /** Variables that every command inherits: names, patterns such as `AWS_*`, or true for all. */
   passEnv?: string[] | boolean;

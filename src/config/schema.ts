@@ -12,7 +12,9 @@ import type {
 import type { Field } from "./field.js";
 import { absolutePath, expandTilde } from "./folders.js";
 import { authShape } from "./sections/auth.js";
+import { budgetsShape, priceShape } from "./sections/budgets.js";
 import { builtinMembers } from "./sections/builtins.js";
+import { compactionShape } from "./sections/compaction.js";
 import { gatewayShape } from "./sections/gateway.js";
 import { grpcMembers } from "./sections/grpc.js";
 import { type Hooks, hooksShape } from "./sections/hooks.js";
@@ -87,10 +89,18 @@ const passedThrough: Shape<JsonObject> = {
 };
 
 const database = refined(trimmed, (value, field, { env }) => {
-  if (/^postgres(ql)?(\+\w+)?:/i.test(value)) {
-    throw field.error("names PostgreSQL, which is not supported yet. Give a SQLite file's path.");
+  // SQLAlchemy, and so Dive, also names its driver there.
+  const address = value.replace(/^(postgres(ql)?)\+\w+:/i, "$1:");
+  if (/^postgres(ql)?:/i.test(address)) {
+    // A later "@" means that part of a password was read as the path, which errors would show.
+    if (/^\w+:\/\/[^/?#]*(\/[^@?#]*)?(\?[^#]*)?$/.test(address) && URL.canParse(address)) {
+      return address;
+    }
+    throw field.error("must be postgres://USER:PASSWORD@HOST/NAME, with odd characters %-encoded.");
   }
-  if (/^[a-z][\w+]+:\/\//i.test(value)) throw field.error("must be a file's path, not a URL.");
+  if (/^[a-z][\w+]+:\/\//i.test(value)) {
+    throw field.error("must be a file's path or a postgres:// URL.");
+  }
   if (value === "" || value === ":memory:") return value;
   return absolutePath(value, field.origin.baseDir, env);
 });
@@ -167,6 +177,7 @@ const modelOptions = object<ModelOptions>({
   vision: flag,
   toolsInPrompt: flag,
   contextWindow: count,
+  price: priceShape,
   providerOptions: record(passedThrough),
 });
 
@@ -203,6 +214,8 @@ export const configShape = object<Outline>({
   permissions: permissionsShape,
   hooks: hooksShape,
   retention: retentionShape,
+  budgets: budgetsShape,
+  compaction: compactionShape,
   toolSearch: toolSearchShape,
   limits,
   database,

@@ -3,7 +3,9 @@ import type { LanguageModelV3 } from "@ai-sdk/provider";
 import type { Transport } from "@modelcontextprotocol/client";
 import type { ProviderData } from "../core/messages.js";
 import type { AuthConfig } from "./sections/auth.js";
+import type { Budgets, Price } from "./sections/budgets.js";
 import type { BuiltinSettings } from "./sections/builtins.js";
+import type { CompactionConfig } from "./sections/compaction.js";
 import type { GatewayConfig } from "./sections/gateway.js";
 import type { GrpcSettings } from "./sections/grpc.js";
 import type { Hooks } from "./sections/hooks.js";
@@ -22,8 +24,10 @@ export interface Settings extends ModelSettings {
   hooks: Hooks;
   retention: Retention;
   toolSearch: ToolSearchConfig;
+  budgets: Budgets;
+  compaction: CompactionConfig;
   limits: Limits;
-  /** The absolute path of a SQLite file, or `:memory:`. */
+  /** The absolute path of a SQLite file, `:memory:`, or a `postgres://` URL with its password. */
   database: string;
   /** Absolute folders. */
   roots: string[];
@@ -119,6 +123,8 @@ export interface ModelOptions {
   toolsInPrompt?: boolean;
   /** In tokens. Ollama is asked for this much. */
   contextWindow?: number;
+  /** In US dollars for a million tokens, where the list price is unknown or is not what you pay. */
+  price?: Price;
   /** Passed through, by provider, such as `{ anthropic: { thinking: … } }`. */
   providerOptions?: ProviderData;
 }

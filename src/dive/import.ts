@@ -1,9 +1,10 @@
 import { existsSync } from "node:fs";
+import { describeLocation, isPostgres } from "../core/database-location.js";
 import { MoorageError, messageOf } from "../core/errors.js";
 import type { Runtime } from "../runtime.js";
 import { Imports } from "../store/import.js";
 import { type ChatCounts, importChats } from "./chats.js";
-import { type DiveDatabase, describeLocation, isPostgres } from "./database.js";
+import type { DiveDatabase } from "./database.js";
 import { importSignIns } from "./sign-ins.js";
 
 /** PostgreSQL's code for a database that does not exist. */

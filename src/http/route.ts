@@ -7,13 +7,11 @@ import type { UserHost } from "../host.js";
 import type { Runtime } from "../runtime.js";
 import type { Log } from "../telemetry/log.js";
 import { HttpError } from "./errors.js";
-import type { RecentTurns } from "./recent-turns.js";
 
 /** What all requests share. */
 export interface Service {
   readonly runtime: Runtime;
   readonly log: Log;
-  readonly recentTurns: RecentTurns;
   readonly config: LiveConfig;
   /** The folder under which uploads are kept. */
   readonly resourceDir: string;

@@ -17,7 +17,6 @@ import { type GuardRules, isLoopback } from "./guard.js";
 import { listen, localUrl } from "./listen.js";
 import { nativeApi } from "./native/api.js";
 import { openAiApi } from "./openai/api.js";
-import { RecentTurns } from "./recent-turns.js";
 import type { Service } from "./route.js";
 
 /** Within the ten seconds that Docker allows between its two signals. */
@@ -47,7 +46,6 @@ export class HttpService implements Service {
   readonly runtime: Runtime;
   readonly log: Log;
   readonly config: LiveConfig;
-  readonly recentTurns = new RecentTurns();
   readonly oauthResourceFile: string | undefined;
   port = 0;
   readonly #options: ServiceOptions;
@@ -123,7 +121,7 @@ export class HttpService implements Service {
     }
     this.port = await listen(this.#server, this.#options.listen, this.#options.port);
     this.#setRedirectUrl(settings);
-    await runtime.runner.resumeAbandoned();
+    await runtime.runner.resumeAbandoned(this.stopping);
     if (this.#options.autoReload) this.config.watch(settings);
   }
 

@@ -14,21 +14,11 @@ export async function openQuestion(host: UserHost, id: string): Promise<Question
 }
 
 /** Whoever answers one question is taken to be there for the turn's next. */
-export async function answerQuestion(
-  { recentTurns }: Service,
-  host: UserHost,
-  { id, threadId }: Question,
-  answer: Answer,
-): Promise<void> {
-  const turn = await host.answer(id, answer, { attended: true });
-  recentTurns.keep(threadOf(host, threadId), turn);
+export async function answerQuestion(host: UserHost, id: string, answer: Answer): Promise<void> {
+  await host.answer(id, answer, { attended: true });
 }
 
-export async function deleteThread(
-  { runtime, recentTurns }: Service,
-  thread: ThreadRef,
-): Promise<void> {
+export async function deleteThread({ runtime }: Service, thread: ThreadRef): Promise<void> {
   await runtime.runner.abort(thread);
   await runtime.store.threads.delete(thread);
-  recentTurns.forget(thread);
 }

@@ -17,6 +17,8 @@ export interface AuditFilter {
 export interface AuditEntry extends CallRecord {
   /** Absent for a call outside any turn. */
   threadId?: string;
+  /** The id of the model's call, in that thread. */
+  callId?: string;
 }
 
 /** The model's call that a record belongs to. */
@@ -29,6 +31,7 @@ export interface CallPlace {
 interface CallRow extends Pick<CallRecord, "id" | "server" | "tool" | "decision" | "outcome"> {
   user_id: string;
   thread_id: string | null;
+  call_id: string | null;
   started_at: string;
   duration_ms: number | null;
   arguments: string;
@@ -106,6 +109,7 @@ function toEntry(row: CallRow): AuditEntry {
     id,
     user: row.user_id,
     threadId: row.thread_id ?? undefined,
+    callId: row.call_id ?? undefined,
     server,
     tool,
     arguments: parseJson(row.arguments) as JsonObject,

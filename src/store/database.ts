@@ -1,24 +1,38 @@
+import { describeLocation, isPostgres } from "../core/database-location.js";
 import { MoorageError, messageOf } from "../core/errors.js";
-import type { Driver, Statement, Transaction } from "./driver.js";
+import type { Channel, Driver, Statement, Transaction } from "./driver.js";
+import { Outage } from "./outage.js";
 
 const REMEDIES: Readonly<Record<string, string>> = {
   SQLITE_FULL: "Free some disk space",
   ENOSPC: "Free some disk space",
+  SQLITE_IOERR_WRITE: "Check that the disk has space, and that no quota or size limit is reached",
   SQLITE_NOTADB: 'Set "database" to a Moorage database or a new file',
   SQLITE_BUSY: "Another program is holding it: close that program",
   SQLITE_READONLY: "Make it writable, or pass --working_dir",
   EACCES: "Make its folder writable, or pass --working_dir",
   EROFS: "Pass a writable folder as --working_dir",
+  ECONNREFUSED: "Check that PostgreSQL runs there",
+  "28P01": 'Check the user and password in "database"',
+  "3D000": "Create that database first",
+  "42501": "Grant its user CREATE on the database",
+  "53100": "Free some disk space on the server",
 };
 
 /** A driver that opens at first use, and whose every failure is a `MoorageError`. */
 export class Database {
   readonly #location: string;
   #driver: Promise<Driver> | undefined;
+  #opened: Driver | undefined;
   #isClosed = false;
 
   constructor(location: string) {
     this.#location = location;
+  }
+
+  /** Absent until the database is open, and when it has none. */
+  get channel(): Channel | undefined {
+    return this.#isClosed ? undefined : this.#opened?.channel;
   }
 
   read<Row>(...statement: Statement): Promise<Row[]> {
@@ -42,6 +56,10 @@ export class Database {
     return this.#use((driver) => driver.isPresent(name));
   }
 
+  share(ids: readonly string[]): Promise<readonly string[]> {
+    return this.#use((driver) => driver.share(ids));
+  }
+
   async close(): Promise<void> {
     if (this.#isClosed) return;
     this.#isClosed = true;
@@ -61,8 +79,8 @@ export class Database {
 
   async #open(): Promise<Driver> {
     try {
-      const { openSqlite } = await import("./sqlite.js");
-      return await openSqlite(this.#location);
+      this.#opened = await openDriver(this.#location);
+      return this.#opened;
     } catch (error) {
       this.#driver = undefined;
       throw error;
@@ -70,14 +88,30 @@ export class Database {
   }
 
   #explain(cause: unknown): MoorageError {
-    const remedy = REMEDIES[(cause as NodeJS.ErrnoException).code ?? ""];
-    const problem = `Cannot use the database ${this.#location}: ${messageOf(cause)}.`;
-    return new MoorageError("store", remedy ? `${problem} ${remedy}.` : problem, { cause });
+    const { code = "" } = cause as NodeJS.ErrnoException;
+    const remedy = REMEDIES[code];
+    // When each of a host's addresses refuses, Node gives a code and no message.
+    const reason = messageOf(cause) || code;
+    const problem = `Cannot use the database ${describeLocation(this.#location)}: ${reason}.`;
+    const message = remedy ? `${problem} ${remedy}.` : problem;
+    // One that never opened is more likely misnamed than away, so nothing waits for it.
+    if (this.#opened?.isOutage(cause)) return new Outage(message, { cause });
+    return new MoorageError("store", message, { cause });
   }
+}
+
+async function openDriver(location: string): Promise<Driver> {
+  if (isPostgres(location)) return (await import("./postgres/driver.js")).openPostgres(location);
+  return (await import("./sqlite/driver.js")).openSqlite(location);
 }
 
 export function now(): string {
   return new Date().toISOString();
+}
+
+/** In the past when `ms` is negative. */
+export function fromNow(ms: number): string {
+  return new Date(Math.max(0, Date.now() + ms)).toISOString();
 }
 
 /** For text that is stored outside JSON, since databases refuse NUL or cut text at it. */

@@ -6,21 +6,35 @@ import type { CallToolResult } from "../core/source.js";
 import { saveCall } from "./audit.js";
 import type { Database } from "./database.js";
 import type { Statement } from "./driver.js";
+import type { RunRef } from "./events.js";
 import { type NewMessage, NO_TURN } from "./message-log.js";
 import type { OpenThread } from "./messages.js";
+import { Outage, type Patiently } from "./outage.js";
 import { dropPassingQuestions, saveQuestion } from "./questions.js";
 import type { Opening } from "./turns.js";
 
-/** What one run of a turn writes. Every write checks the lease, so a former holder's all fail. */
+/**
+ * What one run of a turn writes. Every write checks the lease, so a former holder's all fail. Each
+ * outwaits an outage, holding what it has to store, and is safe to make twice.
+ */
 export class Journal {
   readonly #database: Database;
   readonly #thread: OpenThread;
   readonly #turnId: string;
   readonly #guard: Statement;
+  readonly #patiently: Patiently;
+  /** Set once a write was given up on, after which nobody here knows what is stored. */
+  #doubt: Outage | undefined;
   #messages: readonly ThreadMessage[];
   #lastAppend: Promise<unknown> = Promise.resolve();
 
-  constructor(database: Database, thread: OpenThread, turnId: string, lease: string) {
+  constructor(
+    database: Database,
+    thread: OpenThread,
+    { turnId, lease }: RunRef,
+    patiently: Patiently,
+  ) {
+    this.#patiently = patiently;
     this.#database = database;
     this.#thread = thread;
     this.#turnId = turnId;
@@ -79,7 +93,14 @@ export class Journal {
   }
 
   async #write(statements: Statement[], durable = false): Promise<void> {
-    if (await this.#database.write({ guard: this.#guard, statements, durable })) return;
+    if (this.#doubt) throw this.#doubt;
+    const transaction = { guard: this.#guard, statements, durable };
+    try {
+      if (await this.#patiently(() => this.#database.write(transaction))) return;
+    } catch (error) {
+      if (error instanceof Outage) this.#doubt = error;
+      throw error;
+    }
     throw new MoorageError("store", "The thread was deleted, or another process took the turn.");
   }
 }

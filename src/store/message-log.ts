@@ -37,6 +37,8 @@ export interface Addition {
 export class MessageLog {
   readonly #threadKey: string;
   readonly #entries = new Map<string, { message: ThreadMessage; parentId: string | null }>();
+  /** The next branch is nearly always this one and a little more. */
+  #lastBranch: readonly ThreadMessage[] = [];
   lastSeq = 0;
   characters = 0;
 
@@ -55,14 +57,17 @@ export class MessageLog {
   }
 
   /** The conversation that leads up to a message, oldest first. */
-  branch(headId: string | null): ThreadMessage[] {
-    const messages: ThreadMessage[] = [];
+  branch(headId: string | null): readonly ThreadMessage[] {
+    const known = this.#lastBranch;
+    const added: ThreadMessage[] = [];
     let entry = headId === null ? undefined : this.#entries.get(headId);
-    while (entry) {
-      messages.push(entry.message);
+    while (entry && entry.message !== known.at(-1)) {
+      added.push(entry.message);
       entry = entry.parentId === null ? undefined : this.#entries.get(entry.parentId);
     }
-    return messages.reverse();
+    if (!entry) this.#lastBranch = added.reverse();
+    else if (added.length > 0) this.#lastBranch = known.concat(added.reverse());
+    return this.#lastBranch;
   }
 
   /** What stores messages after a given one as the current branch. `add` the rows once it has. */
@@ -88,11 +93,12 @@ export class MessageLog {
     return { rows, headId, statements };
   }
 
+  /** One process writes a thread at a time, so a conflict is this same write, made again. */
   #insertion(row: MessageRow, { message, result }: NewMessage): Statement {
     return [
       `INSERT INTO messages
          (thread_key, seq, id, parent_id, turn_id, call_id, created_at, search_text, body, result)
-       VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+       VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`,
       this.#threadKey,
       row.seq,
       row.id,

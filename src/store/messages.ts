@@ -21,7 +21,8 @@ export class Messages {
   readonly #logs = new LRUCache<string, { log: MessageLog }>({
     max: CACHED_THREADS,
     maxSize: CACHED_CHARACTERS,
-    sizeCalculation: ({ log }) => log.characters + 1,
+    // Capped, or the longest threads would be the very ones that are read afresh each turn.
+    sizeCalculation: ({ log }) => Math.min(log.characters + 1, CACHED_CHARACTERS / 2),
   });
 
   constructor(database: Database) {
@@ -31,7 +32,7 @@ export class Messages {
   /** The thread's current branch, oldest first. Empty when there is no such thread. */
   async list(thread: ThreadRef): Promise<ThreadMessage[]> {
     const open = await this.open(thread);
-    return open ? open.log.branch(open.headId) : [];
+    return open ? [...open.log.branch(open.headId)] : [];
   }
 
   /** All that a tool returned, of which its message holds only what the model was shown. */

@@ -1,9 +1,9 @@
-import type Libsql from "libsql";
 import { MoorageError } from "../core/errors.js";
 
 /**
  * The format's history: entry N turns version N into version N + 1. Add entries, never edit one.
- * Times are ISO 8601 text, and JSON is text, in which NUL is escaped.
+ * Each runs as it is on SQLite and on PostgreSQL. Times are ISO 8601 text, and JSON is text, in
+ * which NUL is escaped.
  */
 const MIGRATIONS: readonly string[] = [
   `
@@ -15,6 +15,7 @@ const MIGRATIONS: readonly string[] = [
     head_id TEXT,
     is_hidden INTEGER NOT NULL DEFAULT 0,
     starred_at TEXT,
+    watched_until TEXT NOT NULL DEFAULT '',
     created_at TEXT NOT NULL,
     updated_at TEXT NOT NULL,
     UNIQUE (user_id, id)
@@ -41,6 +42,8 @@ const MIGRATIONS: readonly string[] = [
     seq INTEGER NOT NULL,
     status TEXT NOT NULL,
     lease TEXT,
+    last_lease TEXT NOT NULL,
+    is_aborted INTEGER NOT NULL DEFAULT 0,
     options TEXT NOT NULL,
     opening TEXT,
     error TEXT,
@@ -49,6 +52,15 @@ const MIGRATIONS: readonly string[] = [
     UNIQUE (thread_key, seq)
   );
   CREATE INDEX open_turns ON turns (thread_key, seq) WHERE ended_at IS NULL;
+
+  CREATE TABLE events (
+    turn_id TEXT NOT NULL REFERENCES turns ON DELETE CASCADE,
+    lease TEXT NOT NULL,
+    from_position INTEGER NOT NULL,
+    to_position INTEGER NOT NULL,
+    batch TEXT NOT NULL,
+    PRIMARY KEY (turn_id, lease, from_position)
+  );
 
   CREATE TABLE questions (
     id TEXT PRIMARY KEY,
@@ -59,7 +71,7 @@ const MIGRATIONS: readonly string[] = [
     answer TEXT,
     created_at TEXT NOT NULL
   );
-  CREATE INDEX questions_by_call ON questions (turn_id, call_id);
+  CREATE INDEX questions_by_turn ON questions (turn_id);
 
   CREATE TABLE approvals (
     user_id TEXT NOT NULL,
@@ -81,11 +93,36 @@ const MIGRATIONS: readonly string[] = [
     decision TEXT NOT NULL,
     outcome TEXT NOT NULL,
     started_at TEXT NOT NULL,
-    duration_ms REAL,
+    duration_ms DOUBLE PRECISION,
     arguments TEXT NOT NULL
   );
   CREATE INDEX calls_by_time ON calls (started_at);
   CREATE INDEX calls_by_turn ON calls (turn_id) WHERE turn_id IS NOT NULL;
+
+  CREATE TABLE compactions (
+    thread_key TEXT NOT NULL REFERENCES threads ON DELETE CASCADE,
+    seq INTEGER NOT NULL,
+    body TEXT NOT NULL,
+    PRIMARY KEY (thread_key, seq)
+  );
+  CREATE TABLE spending (
+    user_id TEXT NOT NULL,
+    scope TEXT NOT NULL,
+    key TEXT NOT NULL,
+    model TEXT NOT NULL,
+    thread_key TEXT REFERENCES threads ON DELETE CASCADE,
+    requests BIGINT NOT NULL,
+    unpriced_requests BIGINT NOT NULL,
+    input_tokens BIGINT NOT NULL,
+    output_tokens BIGINT NOT NULL,
+    cache_read_tokens BIGINT NOT NULL,
+    cache_write_tokens BIGINT NOT NULL,
+    reasoning_tokens BIGINT NOT NULL,
+    estimated_tokens BIGINT NOT NULL,
+    cost DOUBLE PRECISION NOT NULL,
+    PRIMARY KEY (user_id, scope, key, model)
+  );
+  CREATE INDEX spending_by_thread ON spending (thread_key) WHERE thread_key IS NOT NULL;
 
   CREATE TABLE secrets (
     user_id TEXT NOT NULL,
@@ -109,27 +146,13 @@ const MIGRATIONS: readonly string[] = [
   `,
 ];
 
-/** "Moor" in ASCII. It marks a SQLite file as ours. */
-const APPLICATION_ID = 0x4d6f6f72;
+export const FORMAT = MIGRATIONS.length;
 
-/** Brings the file up to date. The caller holds the write lock. */
-export function migrateSqlite(connection: Libsql.Database): void {
-  const [{ version, application, tables }] = connection
-    .prepare(`SELECT user_version AS version, application_id AS application,
-      (SELECT count(*) FROM sqlite_master) AS tables
-      FROM pragma_user_version, pragma_application_id`)
-    .all() as [{ version: number; application: number; tables: number }];
-  if (tables > 0 && application !== APPLICATION_ID) {
-    throw new MoorageError("store", 'it belongs to another program. Set "database" to a new file');
-  }
-  if (version > MIGRATIONS.length) {
-    throw new MoorageError(
-      "store",
-      `it is in format ${version}, and this Moorage reads up to ${MIGRATIONS.length}. Upgrade Moorage`,
-    );
-  }
-  if (version === MIGRATIONS.length) return;
-  for (const migration of MIGRATIONS.slice(version)) connection.exec(migration);
-  connection.exec(`PRAGMA user_version = ${MIGRATIONS.length}`);
-  connection.exec(`PRAGMA application_id = ${APPLICATION_ID}`);
+/** What brings a database of this format up to date. Throws if it is from a later Moorage. */
+export function migrationsFrom(format: number): readonly string[] {
+  if (format <= FORMAT) return MIGRATIONS.slice(format);
+  throw new MoorageError(
+    "store",
+    `it is in format ${format}, and this Moorage reads up to ${FORMAT}. Upgrade Moorage`,
+  );
 }

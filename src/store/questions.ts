@@ -31,7 +31,7 @@ export function dropPassingQuestions(turnId: string): Statement {
 export function saveQuestion(question: Question, turnId: string, canWait: boolean): Statement {
   return [
     `INSERT INTO questions (id, turn_id, call_id, can_wait, request, created_at)
-     VALUES (?, ?, ?, ?, ?, ?)`,
+     VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`,
     question.id,
     turnId,
     storable(question.callId),
@@ -69,10 +69,16 @@ export class Questions {
     return asked?.answer;
   }
 
-  /** The first answer stands: a later one gets false. */
+  /** The first answer stands: a later one gets false. The turn then waits for no person. */
   answer(id: string, answer: Answer): Promise<boolean> {
     const sql = "UPDATE questions SET answer = ? WHERE id = ? AND answer IS NULL";
-    return this.#database.change(sql, stringifyJson(answer), id);
+    const reopenTurn: Statement = [
+      `UPDATE turns SET status = 'open'
+       WHERE status = 'waiting' AND id = (SELECT turn_id FROM questions WHERE questions.id = ?)`,
+      id,
+    ];
+    const guard: Statement = [sql, stringifyJson(answer), id];
+    return this.#database.write({ guard, statements: [reopenTurn] });
   }
 
   async #select(...[where, ...values]: Statement): Promise<AskedQuestion[]> {

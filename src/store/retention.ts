@@ -1,5 +1,5 @@
 import type { Retention } from "../config/sections/retention.js";
-import type { Database } from "./database.js";
+import { type Database, fromNow } from "./database.js";
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 
@@ -13,7 +13,7 @@ export async function prune(
       `DELETE FROM threads WHERE updated_at < ? AND starred_at IS NULL AND NOT EXISTS (
          SELECT 1 FROM turns WHERE thread_key = threads.key AND ended_at IS NULL
        )`,
-      daysAgo(threadDays),
+      fromNow(-threadDays * DAY_MS),
     );
   }
   if (auditDays !== undefined) {
@@ -22,11 +22,7 @@ export async function prune(
       `DELETE FROM calls WHERE started_at < ? AND NOT EXISTS (
          SELECT 1 FROM turns WHERE turns.id = calls.turn_id AND ended_at IS NULL
        )`,
-      daysAgo(auditDays),
+      fromNow(-auditDays * DAY_MS),
     );
   }
-}
-
-function daysAgo(days: number): string {
-  return new Date(Math.max(0, Date.now() - days * DAY_MS)).toISOString();
 }

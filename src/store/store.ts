@@ -3,15 +3,18 @@ import { MoorageError } from "../core/errors.js";
 import type { Notes, Vault } from "../core/source.js";
 import { Approvals } from "./approvals.js";
 import { Audit } from "./audit.js";
+import { Changes } from "./changes.js";
 import { Database } from "./database.js";
+import { Events } from "./events.js";
 import { Journal } from "./journal.js";
 import { Leases } from "./leases.js";
 import { Messages } from "./messages.js";
 import { notesIn } from "./notes.js";
+import type { Patiently } from "./outage.js";
 import { Questions } from "./questions.js";
 import { loadSecretKey } from "./secret-key.js";
 import { Threads } from "./threads.js";
-import { type TurnRecord, Turns } from "./turns.js";
+import { type NewTurn, Turns } from "./turns.js";
 import { Vaults } from "./vaults.js";
 
 /** All that Moorage keeps. It opens at first use, and any number of processes may share it. */
@@ -23,6 +26,8 @@ export class Store {
   readonly questions: Questions;
   readonly approvals: Approvals;
   readonly audit: Audit;
+  readonly events: Events;
+  readonly changes: Changes;
   readonly database: Database;
   readonly #vaults: Vaults;
 
@@ -36,14 +41,16 @@ export class Store {
     this.questions = new Questions(database);
     this.approvals = new Approvals(database);
     this.audit = new Audit(database);
+    this.events = new Events(database);
+    this.changes = new Changes(database);
     this.#vaults = new Vaults(database, this.leases, () => loadSecretKey(location, env));
   }
 
   /** For the holder of the lease on the first turn of a thread's queue. */
-  async openJournal(turn: TurnRecord, lease: string): Promise<Journal> {
-    const thread = await this.messages.open(turn.thread);
+  async openJournal(turn: NewTurn, lease: string, patiently: Patiently): Promise<Journal> {
+    const thread = await patiently(() => this.messages.open(turn.thread));
     if (!thread) throw new MoorageError("not_found", "The thread was deleted.");
-    const journal = new Journal(this.database, thread, turn.id, lease);
+    const journal = new Journal(this.database, thread, { turnId: turn.id, lease }, patiently);
     await (turn.opening ? journal.begin(turn.opening) : journal.resume());
     return journal;
   }
@@ -57,7 +64,7 @@ export class Store {
   }
 
   async close(): Promise<void> {
-    await this.#vaults.settle();
+    await this.#vaults.close();
     await this.database.close();
   }
 }

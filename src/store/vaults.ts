@@ -2,7 +2,9 @@ import { createCipheriv, createDecipheriv, randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Vault } from "../core/source.js";
 import type { Database } from "./database.js";
+import type { Statement } from "./driver.js";
 import type { Leases } from "./leases.js";
+import { patienceUntil } from "./outage.js";
 
 const CIPHER = "aes-256-gcm";
 const IV_BYTES = 12;
@@ -18,6 +20,8 @@ export class Vaults {
   readonly #leases: Leases;
   readonly #loadKey: () => Buffer;
   readonly #running = new Set<Promise<unknown>>();
+  readonly #closing = new AbortController();
+  readonly #patiently = patienceUntil(this.#closing.signal);
   #key: Buffer | undefined;
 
   constructor(database: Database, leases: Leases, loadKey: () => Buffer) {
@@ -39,10 +43,10 @@ export class Vaults {
   }
 
   /** Gives a refresh that is under way time to store its token, which cannot be had again. */
-  async settle(): Promise<void> {
-    if (this.#running.size === 0) return;
+  async close(): Promise<void> {
     const patience = sleep(SETTLE_MS, undefined, { ref: false });
     await Promise.race([Promise.allSettled(this.#running), patience]);
+    this.#closing.abort();
   }
 
   async #get(place: Place): Promise<string | undefined> {
@@ -61,8 +65,9 @@ export class Vaults {
     }
     const sql = `INSERT INTO secrets (user_id, scope, key, sealed) VALUES (?, ?, ?, ?)
       ON CONFLICT (user_id, scope, key) DO UPDATE SET sealed = excluded.sealed`;
-    // Durable, since a refresh token that was used cannot be had again.
-    await this.#database.write({ guard: [sql, ...place, this.#seal(value, place)], durable: true });
+    const guard: Statement = [sql, ...place, this.#seal(value, place)];
+    // Durable and patient, since a refresh token that was used cannot be had again.
+    await this.#patiently(() => this.#database.write({ guard, durable: true }));
   }
 
   async #exclusively<Result>(name: string, work: () => Promise<Result>): Promise<Result> {
@@ -72,7 +77,9 @@ export class Vaults {
       return await work();
     } finally {
       this.#leases.drop(lease);
-      await this.#database.change("DELETE FROM locks WHERE name = ? AND lease = ?", name, lease);
+      // To other processes the lock is held for as long as this one lives.
+      const sql = "DELETE FROM locks WHERE name = ? AND lease = ?";
+      await this.#patiently(() => this.#database.change(sql, name, lease));
     }
   }
 

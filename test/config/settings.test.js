@@ -38,7 +38,7 @@ describe("a config given in code", () => {
   });
 
   test.each([
-    [{ database: "postgres://me:secret@db/x" }, /PostgreSQL, which is not supported(?!.*secret)/],
+    [{ database: "postgres://me:1/secret@db/x" }, /^(?!.*secret).*%-encoded/],
     [{ permissions: { deny: "a, b" } }, /permissions\.deny must be a list/],
     [{ limits: { steps: 1.5 } }, /limits\.steps must be a whole number/],
     [{ model: { specificationVersion: "v2", doStream() {} } }, /AI SDK 6/],

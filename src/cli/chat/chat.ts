@@ -1,4 +1,5 @@
 import { readAttachment } from "../../attachments.js";
+import { isPostgres } from "../../core/database-location.js";
 import { messageOf } from "../../core/errors.js";
 import { VERSION } from "../../core/version.js";
 import { shellWord } from "../describe.js";
@@ -58,7 +59,8 @@ async function greet(session: Session): Promise<void> {
 
 async function converse(session: Session): Promise<void> {
   const { database } = session.host.runtime.settings;
-  const history = new History(database === ":memory:" ? undefined : `${database}-history`);
+  const isFile = database !== ":memory:" && !isPostgres(database);
+  const history = new History(isFile ? `${database}-history` : undefined);
   let isLeaving = false;
   while (!session.isOver) {
     const result = await readLine(session.keyboard, {

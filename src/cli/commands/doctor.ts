@@ -1,6 +1,7 @@
 import type { ServerStatus } from "../../catalog/server.js";
 import { loadSettings } from "../../config/load.js";
 import type { ModelChoice, Settings } from "../../config/settings.js";
+import { describeLocation } from "../../core/database-location.js";
 import { MoorageError, messageOf } from "../../core/errors.js";
 import { formatDuration } from "../../core/text.js";
 import type { UserHost } from "../../host.js";
@@ -79,7 +80,8 @@ function checkConfig({ files, servers, warnings }: Settings): Finding[] {
 async function checkDatabase(host: UserHost): Promise<Finding[]> {
   try {
     const threads = await host.threads();
-    const detail = `${host.runtime.settings.database}, ${counted(threads.length, "thread")}`;
+    const location = describeLocation(host.runtime.settings.database);
+    const detail = `${location}, ${counted(threads.length, "thread")}`;
     return [{ subject: "database", state: "ok", detail }];
   } catch (error) {
     return [failure("database", error)];

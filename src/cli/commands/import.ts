@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
+import { isPostgres } from "../../core/database-location.js";
 import { MoorageError } from "../../core/errors.js";
-import { isPostgres } from "../../dive/database.js";
 import { describeImport, importDive } from "../../dive/import.js";
 import { EXIT } from "../exit.js";
 import type { ConfigFlags, OutputFlags } from "../flags.js";

@@ -24,11 +24,11 @@ export const respondToElicitation = route({
   path: "/api/tools/elicitation/respond",
   summary: "Answer an elicitation_request",
   body: reply,
-  async handle({ service, host, body }) {
+  async handle({ host, body }) {
     const question = await openQuestion(host, body.request_id);
     if (!question) return success({ found: false });
     try {
-      await answerQuestion(service, host, question, answerOf(question, body));
+      await answerQuestion(host, question.id, answerOf(question, body));
       return success({ found: true });
     } catch (error) {
       const wasTooLate = error instanceof MoorageError && error.code === "not_found";

@@ -29,10 +29,10 @@ export const questionRoutes: readonly Route[] = [
     summary: "Answer a question, so that its turn goes on",
     body: answer,
     bodyKind: "exact-json",
-    async handle({ service, host, params, body }) {
+    async handle({ host, params, body }) {
       const question = await openQuestion(host, params.id);
       if (!question) throw new HttpError(404, `No question "${params.id}" waits for an answer.`);
-      await answerQuestion(service, host, question, body);
+      await answerQuestion(host, question.id, body);
       return { threadId: question.threadId };
     },
   }),

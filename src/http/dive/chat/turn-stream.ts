@@ -32,7 +32,6 @@ export async function streamTurn(
   const message = withExtras(prompt, settings, systemPrompt);
   const opening = { message, after: prompt.after };
   const turn = runner.start(thread, opening, { systemPrompt }, { attended: true });
-  service.recentTurns.keep(thread, turn);
 
   const stream = new DiveStream(response);
   const relay = new Relay(service, thread, stream, known ? undefined : message);

@@ -2,9 +2,9 @@ import { closeSync, mkdirSync, openSync } from "node:fs";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import Libsql from "libsql";
-import { type Driver, IN_MEMORY, type Statement, type Transaction } from "./driver.js";
-import { migrateSqlite } from "./migrations.js";
-import { isLocked, LockFolder } from "./sqlite-locks.js";
+import { type Driver, IN_MEMORY, type Statement, type Transaction } from "../driver.js";
+import { isLocked, LockFolder } from "./locks.js";
+import { migrate } from "./migrate.js";
 
 const BUSY_TIMEOUT_MS = 10_000;
 
@@ -14,7 +14,7 @@ export async function openSqlite(path: string): Promise<Driver> {
   try {
     connection.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}`);
     // First, since it refuses a file that is not ours, and the rest would change that file.
-    inTransaction(connection, () => migrateSqlite(connection));
+    inTransaction(connection, () => migrate(connection));
     await enableWriteAheadLog(connection);
     connection.exec("PRAGMA synchronous = NORMAL; PRAGMA foreign_keys = ON");
   } catch (error) {
@@ -90,12 +90,21 @@ class SqliteDriver implements Driver {
     }
   }
 
+  isOutage(): boolean {
+    return false;
+  }
+
   async announce(name: string): Promise<void> {
     this.#locks?.hold(name);
   }
 
   async isPresent(name: string): Promise<boolean> {
     return this.#locks?.isHeld(name) ?? false;
+  }
+
+  /** Few processes share a file, and the first to claim a turn has it. */
+  async share(ids: readonly string[]): Promise<readonly string[]> {
+    return ids;
   }
 
   async close(): Promise<void> {
