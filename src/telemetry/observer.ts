@@ -39,12 +39,10 @@ export interface CallStart {
   tool: { name: string; server: string; definition: Tool; source?: SourceInfo };
   user: string;
   via?: Via;
-  /** The gateway answers it without asking the server. */
-  isCached?: boolean;
 }
 
 export interface CallEnd {
-  outcome: "succeeded" | "failed" | "refused" | "unavailable" | "cached";
+  outcome: "succeeded" | "failed" | "refused" | "unavailable";
   /** With secrets redacted. */
   arguments?: JsonObject;
   result?: CallToolResult;

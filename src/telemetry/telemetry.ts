@@ -2,7 +2,6 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import type { AssistantMessage } from "../core/messages.js";
 import {
   CANCELLED,
-  type CallStart,
   type Ending,
   type Ends,
   failureOf,
@@ -71,11 +70,6 @@ export class Telemetry {
     const { system, messages, signal } = request;
     const start = { model: model.name, system, messages, threadId };
     return this.observe("step", start, () => model.generate(request), signal);
-  }
-
-  cacheHit(tool: CallStart["tool"], { user, via }: Pick<CallStart, "user" | "via">): void {
-    const start = { tool, user, via, isCached: true };
-    this.within(via?.trace, () => this.observe("call", start, async () => ({ outcome: "cached" })));
   }
 
   searched(found: number): void {

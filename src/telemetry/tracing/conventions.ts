@@ -128,7 +128,6 @@ function callSpans(call: CallStart): SpanPlan[] {
   if (!call.via || !MCP_NETWORKS.has(call.via.transport)) return [execution];
 
   const received = mcpSpan(SpanKind.SERVER, call, name, call.via);
-  if (call.isCached) return [received];
   return [received, isOfMcp ? mcpSpan(SpanKind.CLIENT, call, definition.name, source) : execution];
 }
 
@@ -170,7 +169,7 @@ function callEnding(ending: Ending<CallEnd>): Attributes {
 }
 
 function errorTypeOf({ outcome, error }: CallEnd): string | undefined {
-  if (outcome === "succeeded" || outcome === "cached") return undefined;
+  if (outcome === "succeeded") return undefined;
   if (outcome !== "failed") return outcome;
   return error === undefined ? "tool_error" : failureOf(error);
 }
