@@ -7,6 +7,7 @@ import type { JsonObject } from "./core/json.js";
 import { Models } from "./models/models.js";
 import { prune } from "./store/retention.js";
 import { Store } from "./store/store.js";
+import { Telemetry } from "./telemetry/telemetry.js";
 
 const PRUNE_EVERY_MS = 60 * 60 * 1000;
 
@@ -15,6 +16,7 @@ export class Runtime implements Services {
   readonly store: Store;
   readonly catalog: Catalog;
   readonly signIns = new SignIns();
+  readonly telemetry = Telemetry.traced();
   readonly runner = new Runner(this);
   settings: Settings;
   models: Models;
@@ -70,6 +72,6 @@ export class Runtime implements Services {
     await this.runner.close();
     await Promise.all([this.catalog.close(), this.signIns.close()]);
     await this.models.close();
-    await this.store.close();
+    await Promise.all([this.store.close(), this.telemetry.close()]);
   }
 }

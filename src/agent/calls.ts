@@ -80,6 +80,7 @@ class TurnCall {
       user: thread.user,
       session: thread.id,
       origin: run.turn.id,
+      via: { transport: "agent", callId: id },
       cautious: options.cautious,
       model: run.model ?? options.model,
       signal: run.signal,

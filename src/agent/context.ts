@@ -10,6 +10,7 @@ import type { Journal } from "../store/journal.js";
 import type { Patiently } from "../store/outage.js";
 import type { Store } from "../store/store.js";
 import type { TurnRecord } from "../store/turns.js";
+import type { Telemetry } from "../telemetry/telemetry.js";
 import type { TurnEvent } from "./events.js";
 
 /** The parts of a host that turns run on. A reload replaces `settings` and `models`. */
@@ -19,6 +20,7 @@ export interface Services {
   readonly catalog: Catalog;
   readonly store: Store;
   readonly signIns: SignIns;
+  readonly telemetry: Telemetry;
 }
 
 /** Whoever is behind a request: the person in a turn, or one who calls a tool themselves. */
