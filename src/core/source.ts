@@ -69,8 +69,8 @@ export interface SourceInfo {
   instructions?: string;
   /** What it offers besides tools. */
   capabilities?: ServerCapabilities;
-  /** What a REST source was made from, for the gateway to publish. */
-  documents?: { openapi: JsonObject; arazzo?: JsonObject };
+  /** The names of its tools that are Arazzo workflows, for the gateway to publish. */
+  workflows?: string[];
 }
 
 /** What a source may ask of whoever made a request. Each signal withdraws its question. */

@@ -27,19 +27,20 @@ export async function openOpenApiSource(
     const arazzo = await loader.load("arazzo", settings.arazzo);
     const { workflowTools } = await import("../arazzo/tools.js");
     const workflows = await workflowTools(arazzo, api, loader, context.warn);
-    return new ApiSource(infoOf(openapi, arazzo), [...tools, ...workflows], transport);
+    const names = workflows.map(({ definition }) => definition.name);
+    return new ApiSource(infoOf(openapi, names), [...tools, ...workflows], transport);
   } catch (error) {
     transport.close();
     throw error;
   }
 }
 
-function infoOf(openapi: LoadedDocument, arazzo?: LoadedDocument): SourceInfo {
+function infoOf(openapi: LoadedDocument, workflows?: string[]): SourceInfo {
   const root = objectOf(openapi.value);
   const { title, version } = objectOf(root.info);
   return {
     transport: "openapi",
     implementation: { name: textOf(title) ?? "REST API", version: textOf(version) ?? "0" },
-    documents: { openapi: root, arazzo: arazzo && objectOf(arazzo.value) },
+    workflows,
   };
 }
