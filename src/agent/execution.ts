@@ -60,8 +60,10 @@ export class Execution implements RunRef {
     const { leases, changes } = this.#services.store;
     const entered = this.#enter(storeAfter);
     this.queued = entered.catch(() => {});
-    const reached = await entered.then(() => this.#advance()).catch(endingOf);
-    const ending = await this.#settle(reached).then(() => reached, endingOf);
+    const ending = await this.#services.telemetry.observe("turn", this.turn, async () => {
+      const reached = await entered.then(() => this.#advance()).catch(endingOf);
+      return this.#settle(reached).then(() => reached, endingOf);
+    });
     if (ending.error?.code === "store") this.#letGo();
     this.broadcast.stop();
     leases.drop(this.lease);

@@ -27,7 +27,7 @@ export async function resolveCall(
 async function lookUp(run: Run, caller: Caller, { name, args }: Request): Promise<Lookup> {
   const { catalog } = run.services;
   if (!hasTools(run)) return { problem: "Tools are turned off." };
-  if (name === SEARCH_TOOLS.name) return { tool: searchTools(catalog) };
+  if (name === SEARCH_TOOLS.name) return { tool: searchTools(catalog, run.services.telemetry) };
   if (name === READ_RESULT.name) return { tool: resultReader(run) };
   const tool = resourceTool(run.services, caller, name, args.server);
   return tool ? { tool } : catalog.find(name, run.signal);

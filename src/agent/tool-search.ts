@@ -7,6 +7,7 @@ import { isObject, type JsonObject, parseJson } from "../core/json.js";
 import { errorResult, textResult } from "../core/results.js";
 import type { CallToolResult } from "../core/source.js";
 import type { OfferedTool } from "../models/model.js";
+import type { Telemetry } from "../telemetry/telemetry.js";
 import { ownTool } from "./own-tool.js";
 
 const RESULTS = 5;
@@ -49,11 +50,12 @@ export function describeSearch(tools: readonly CatalogTool[]): OfferedTool {
   return { ...SEARCH_TOOLS, description };
 }
 
-export function searchTools(catalog: Catalog): CatalogTool {
+export function searchTools(catalog: Catalog, telemetry?: Telemetry): CatalogTool {
   return ownTool(SEARCH_TOOLS, async ({ query, server }: { query: string; server?: string }) => {
     const { index } = catalog;
     if (server) return searchWithin(index, server, query);
     const found = await index.search(query, { limit: RESULTS });
+    telemetry?.searched(found.length);
     if (found.length === 0) return textResult("No tool matches. Try other words, or a server.");
     return textResult(found.map(definitionOf).join("\n"));
   });
