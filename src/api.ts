@@ -15,6 +15,7 @@ import type {
 } from "./core/source.js";
 import type { Approval } from "./store/approvals.js";
 import type { AuditEntry, AuditFilter } from "./store/audit.js";
+import type { UsageReport } from "./store/spending.js";
 import type { Thread } from "./store/threads.js";
 
 export interface Host extends AsyncDisposable {
@@ -47,6 +48,8 @@ export interface Host extends AsyncDisposable {
   revokeApproval(server: string, tool: string): Promise<boolean>;
   /** Recorded calls, the latest first, with secrets redacted. */
   audit(filter?: AuditFilter): Promise<AuditEntry[]>;
+  /** Tokens and cost, in all and by model. Deleting a thread takes nothing off the user's total. */
+  usage(filter?: UsageFilter): Promise<UsageReport>;
   /** Stops every server. Running turns are interrupted, and stay stored to be resumed. */
   close(): Promise<void>;
 }
@@ -75,6 +78,13 @@ export interface QueryOptions {
   attended?: boolean;
   /** Ask before any tool that has no rule and does not say that it is read-only. */
   cautious?: boolean;
+}
+
+/** Give one of the two, or neither for all that the user has ever used. */
+export interface UsageFilter {
+  threadId?: string;
+  /** The first day to count, as `YYYY-MM-DD` in UTC. */
+  since?: string;
 }
 
 export interface ToolsOptions {

@@ -4,7 +4,14 @@ import pLimit from "p-limit";
 import { checkAnswer } from "./agent/answers.js";
 import { callerOf } from "./agent/caller.js";
 import type { LiveTurn } from "./agent/turn.js";
-import type { BatchOptions, CallOptions, Host, ToolCall, ToolsOptions } from "./api.js";
+import type {
+  BatchOptions,
+  CallOptions,
+  Host,
+  ToolCall,
+  ToolsOptions,
+  UsageFilter,
+} from "./api.js";
 import { callTool } from "./catalog/call.js";
 import type { Caller } from "./catalog/caller.js";
 import type { ServerStatus } from "./catalog/server.js";
@@ -21,7 +28,9 @@ import { HostPrompts, HostResources } from "./host-content.js";
 import type { Runtime } from "./runtime.js";
 import type { Approval } from "./store/approvals.js";
 import type { AuditEntry, AuditFilter } from "./store/audit.js";
+import { type UsageReport, usageIn } from "./store/spending.js";
 import type { Thread } from "./store/threads.js";
+import { spanOf } from "./usage-filter.js";
 
 const BATCH_CONCURRENCY = 8;
 
@@ -108,6 +117,11 @@ export class UserHost implements Host {
 
   audit(filter?: AuditFilter): Promise<AuditEntry[]> {
     return this.runtime.store.audit.list(this.user, filter);
+  }
+
+  async usage(filter: UsageFilter = {}): Promise<UsageReport> {
+    const { store } = this.runtime;
+    return usageIn(store.database, this.user, await spanOf(store, this.user, filter));
   }
 
   /** This user, making a request outside any turn. */

@@ -74,8 +74,10 @@ function scratchSettings(settings: Settings): Settings {
     servers: [],
     dive: undefined,
     permissions: { allow: [], ask: [], deny: [] },
-    hooks: {},
+    hooks: [],
     retention: {},
+    budgets: {},
+    compaction: { enabled: false },
     limits: { ...settings.limits, steps: UNLIMITED, repeatedFailures: UNLIMITED },
   };
 }

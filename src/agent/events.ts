@@ -55,7 +55,7 @@ export interface EndEvent {
   threadId: string;
   /** What the model said last in this turn. */
   text: string;
-  /** Of all the turn's steps. */
+  /** Of all the turn's steps, with the summaries and the sampling that were part of it. */
   usage: Usage;
   /** How the last reply ended. */
   finish?: AssistantMessage["finish"];

@@ -1,22 +1,27 @@
 // A long result is stored whole. The model is shown its two ends, and can read the rest in pages.
 
-import { readResult } from "../catalog/results.js";
+import { partOf, readResult } from "../catalog/results.js";
 import type { CatalogTool } from "../catalog/tool.js";
-import type { Message, ToolCallPart, ToolMessage } from "../core/messages.js";
+import { type ToolCallPart, type ToolMessage, textOf } from "../core/messages.js";
 import { errorResult, textResult } from "../core/results.js";
 import type { CallToolResult } from "../core/source.js";
 import { formatCount, sliceWhole } from "../core/text.js";
 import type { OfferedTool } from "../models/model.js";
+import { compactionOf } from "../store/compactions.js";
+import { startWithin } from "./compaction/tokens.js";
+import { modelOf, windowOf } from "./compaction/window.js";
 import type { Run } from "./context.js";
 import { ownTool } from "./own-tool.js";
 
 /** Room for the note that says what was left out, so that the whole stays within the limit. */
 const NOTE_CHARACTERS = 300;
 const HEAD_SHARE = 0.8;
+/** Of the model's context. A page is small enough not to be cut again. */
+const PAGE_SHARE = 0.25;
 
 export const READ_RESULT: OfferedTool = {
   name: "read_result",
-  description: "Reads more of a tool result that was too long to show whole.",
+  description: "Reads more of a tool result that was cut or removed.",
   inputSchema: {
     type: "object",
     properties: {
@@ -51,16 +56,41 @@ export function toolMessage(
   };
 }
 
-export function hasCutResult(messages: readonly Message[]): boolean {
-  return messages.some((message) => message.role === "tool" && message.isCut);
+/** The end of a sentence in a note to the model. */
+export function howToRead(id: string, offset: number): string {
+  return `call ${READ_RESULT.name} with ${JSON.stringify({ id, offset })}`;
 }
 
-export function resultReader({ services: { store, settings }, turn }: Run): CatalogTool {
+export function resultReader(run: Run): CatalogTool {
   return ownTool(READ_RESULT, async (request: PageRequest) => {
-    const result = await store.messages.resultOf(turn.thread, request.id);
+    const result = await wholeResult(run, request.id);
     if (!result) return errorResult(`This thread has no result with the id "${request.id}".`);
-    return pageOf(readResult(result).text, request, settings.limits.resultCharacters);
+    const characters = roomWithin(run.services.settings.limits.resultCharacters);
+    const page = pageOf(readResult(result).text, request, characters, await pageTokens(run));
+    const isFirstPage = !request.offset && !request.find;
+    const media = isFirstPage ? result.content.filter(isMedia) : [];
+    return { ...page, content: [...page.content, ...media] };
   });
+}
+
+/** A message that was imported, or that the turn's caller brought, has no result beside it. */
+async function wholeResult(run: Run, id: string): Promise<CallToolResult | undefined> {
+  const stored = await run.services.store.messages.resultOf(run.turn.thread, id);
+  if (stored) return stored;
+  const message = run.journal.messages.findLast(
+    (each) => each.role === "tool" && each.callId === id,
+  );
+  return message && textResult(textOf(message));
+}
+
+function isMedia(block: CallToolResult["content"][number]): boolean {
+  return partOf(block).type === "file";
+}
+
+async function pageTokens(run: Run): Promise<number> {
+  const { store, settings } = run.services;
+  const compaction = await compactionOf(store.database, run.turn.thread, run.journal.messages);
+  return (await windowOf(await modelOf(run), compaction, settings)) * PAGE_SHARE;
 }
 
 function twoEnds(text: string, id: string, limit: number): string {
@@ -69,15 +99,20 @@ function twoEnds(text: string, id: string, limit: number): string {
   const tailStart = text.length - (room - headEnd);
   const note =
     `[${formatCount(tailStart - headEnd)} of ${formatCount(text.length)} characters were cut ` +
-    `here. To read them, call ${READ_RESULT.name} with ${JSON.stringify({ id, offset: headEnd })}.]`;
+    `here. To read them, ${howToRead(id, headEnd)}.]`;
   return `${sliceWhole(text, 0, headEnd)}\n\n${note}\n\n${sliceWhole(text, tailStart)}`;
 }
 
-function pageOf(text: string, { offset = 0, find }: PageRequest, limit: number): CallToolResult {
+function pageOf(
+  text: string,
+  { offset = 0, find }: PageRequest,
+  characters: number,
+  tokens: number,
+): CallToolResult {
   const start = find ? text.indexOf(find, offset) : offset;
   if (start < 0) return textResult(`That text does not occur from offset ${offset} on.`);
   if (start >= text.length) return errorResult(`The result ends at offset ${text.length}.`);
-  const end = Math.min(start + roomWithin(limit), text.length);
+  const end = start + startWithin(text.slice(start, start + characters), tokens).length;
   const next = end < text.length ? `The next page starts at offset ${end}.` : "This is the end.";
   return textResult(`${sliceWhole(text, start, end)}\n\n[From offset ${start}. ${next}]`);
 }

@@ -3,6 +3,7 @@ import { MoorageError } from "../core/errors.js";
 import { callsOf, type Message, type ToolCallPart } from "../core/messages.js";
 import type { TurnOptions } from "../store/turns.js";
 import { runCalls } from "./calls.js";
+import { PromptFitter } from "./compaction/fitter.js";
 import { messagesOfTurn, type Run } from "./context.js";
 import { askModel } from "./step.js";
 
@@ -11,6 +12,7 @@ import { askModel } from "./step.js";
  * same loop starts a turn and resumes one.
  */
 export async function runLoop(run: Run): Promise<void> {
+  const fitter = await PromptFitter.open(run);
   for (;;) {
     const messages = messagesOfTurn(run.journal.messages, run.turn.id);
     const calls = openCalls(messages);
@@ -23,7 +25,7 @@ export async function runLoop(run: Run): Promise<void> {
       await runCalls(run, calls);
     } else {
       checkLimits(messages, run.services.settings.limits);
-      await askModel(run);
+      await askModel(run, fitter);
     }
   }
 }

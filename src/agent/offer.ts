@@ -5,12 +5,12 @@ import type { Server } from "../catalog/server.js";
 import type { ToolIndex } from "../catalog/tool-index.js";
 import { sliceWhole } from "../core/text.js";
 import type { Model, OfferedTool } from "../models/model.js";
+import { estimateTokens } from "./compaction/tokens.js";
 import { hasTools, type Run } from "./context.js";
-import { hasCutResult, READ_RESULT } from "./long-results.js";
+import { READ_RESULT } from "./long-results.js";
 import { describeResourceTools } from "./resources.js";
 import { asOffered, CALL_TOOL, describeSearch } from "./tool-search.js";
 
-const CHARACTERS_PER_TOKEN = 4;
 /** The share of a model's context that tool definitions may fill. */
 const CONTEXT_SHARE = 0.1;
 const LONGEST_INSTRUCTIONS = 8000;
@@ -33,12 +33,11 @@ const withReader = new WeakMap<readonly OfferedTool[], readonly OfferedTool[]>()
 const warned = new WeakSet<Run>();
 
 /** The whole catalog, or search in its place when it is too much for the model. */
-export function offerOf(run: Run, index: ToolIndex, model: Model): Offer {
-  const { services, turn, journal } = run;
+export function offerOf(run: Run, index: ToolIndex, model: Model, needsReader: boolean): Offer {
+  const { services, turn } = run;
   const { callerTools = [] } = turn.options;
   if (!hasTools(run)) return { tools: callerTools, instructions: [] };
   const { whole, tokens, bySearch } = offersByIndex.get(index) ?? offersOf(index, services.catalog);
-  const needsReader = hasCutResult(journal.messages);
 
   const count = whole.tools.length + callerTools.length + Number(needsReader);
   const room = (model.contextWindow ?? Number.POSITIVE_INFINITY) * CONTEXT_SHARE;
@@ -72,7 +71,7 @@ function offersOf(index: ToolIndex, { servers }: Catalog): Offers {
       tools: [...catalogTools, ...resourceTools],
       instructions: inUse.flatMap(instructionsOf),
     },
-    tokens: JSON.stringify(catalogTools).length / CHARACTERS_PER_TOKEN,
+    tokens: estimateTokens(JSON.stringify(catalogTools)),
     bySearch: {
       tools: [
         describeSearch(index.offered),

@@ -9,6 +9,7 @@ import { MoorageError } from "../core/errors.js";
 import type { JsonObject } from "../core/json.js";
 import type { SamplingRequest } from "../core/questions.js";
 import { ErrorAnswer } from "../core/source-errors.js";
+import { metered } from "./budget.js";
 import type { Person, Services } from "./context.js";
 import { SamplingTranslator } from "./sampling-messages.js";
 
@@ -18,12 +19,13 @@ const REJECTED = -1;
 type Stage = SamplingRequest["stage"];
 
 export async function sample(
-  { catalog, models, settings }: Services,
+  services: Services,
   person: Person,
   server: string,
   asked: CreateMessageRequestParams,
   signal: AbortSignal = new AbortController().signal,
 ): Promise<CreateMessageResultWithTools> {
+  const { catalog, models, settings } = services;
   const verdict = catalog.server(server).settings.sampling ?? (person.cautious ? "ask" : "allow");
   if (verdict === "deny") throw new ErrorAnswer(REJECTED, "The user does not allow sampling.");
 
@@ -41,7 +43,10 @@ export async function sample(
   const params = await reviewed("request", asked);
   const { maxTokens, temperature, stopSequences } = params;
   const choice = preferredModel(params, settings) ?? person.model;
-  const model = await models.get(choice, { maxTokens, temperature, stopSequences });
+  const chosen = await models.get(choice, { maxTokens, temperature, stopSequences });
+  // Within a turn, a caller's session is the thread and its origin the turn.
+  const account = { user: person.user, threadId: person.session, turnId: person.origin };
+  const model = metered(services, account, chosen);
   const translator = new SamplingTranslator(params);
   const reply = await model.generate({ ...translator.request(), signal, onEvent: () => {} });
   return reviewed("reply", translator.result(reply));

@@ -3,8 +3,11 @@ import type { ToolIndex } from "../catalog/tool-index.js";
 import { type AssistantMessage, callsOf } from "../core/messages.js";
 import { abortable } from "../core/waiting.js";
 import type { Model, ModelEvent } from "../models/model.js";
+import { metered } from "./budget.js";
+import type { PromptFitter } from "./compaction/fitter.js";
+import type { Prompt } from "./compaction/tokens.js";
+import { modelOf } from "./compaction/window.js";
 import type { Run } from "./context.js";
-import { offerOf } from "./offer.js";
 import { Stop } from "./stop.js";
 
 const SHORT_ENDINGS: Partial<Record<AssistantMessage["finish"], string>> = {
@@ -13,39 +16,41 @@ const SHORT_ENDINGS: Partial<Record<AssistantMessage["finish"], string>> = {
 };
 
 /** One model step: streams the reply as events, then stores it. */
-export async function askModel(run: Run): Promise<void> {
-  const { services, journal, signal, turn } = run;
-  const { options } = turn;
-  const model = await services.models.get(run.model ?? options.model, options.modelOptions);
-  const { tools, instructions } = offerOf(run, await readyTools(run), model);
-  const system = [options.systemPrompt ?? services.settings.systemPrompt, ...instructions];
-  const stream = new StreamedReply(model);
+export async function askModel(run: Run, fitter: PromptFitter): Promise<void> {
+  const { services, journal, turn, patiently } = run;
+  const account = { user: turn.thread.user, threadId: turn.thread.id, turnId: turn.id };
+  const model = metered(services, account, await modelOf(run), patiently);
+  const index = await readyTools(run);
+  const reply = await fitter.take({ model, index, ask: (prompt) => stream(run, model, prompt) });
 
-  let reply: AssistantMessage;
-  try {
-    reply = await model.generate({
-      system: system.filter(Boolean).join("\n\n") || undefined,
-      messages: journal.messages,
-      tools,
-      signal,
-      onEvent(event) {
-        stream.add(event);
-        run.emit(event);
-      },
-    });
-  } catch (error) {
-    // What the person has read stays in the thread. A step that will be resumed starts afresh.
-    const isAborted = signal.reason instanceof Stop && signal.reason.reason === "aborted";
-    if (isAborted && stream.hasText) await journal.append(stream.interrupted());
-    throw error;
-  }
-
-  const { id } = await journal.append({ ...reply, timing: stream.timing() });
+  const { id } = await journal.append(reply);
   const usage = reply.usage ?? { inputTokens: 0, outputTokens: 0 };
   run.emit({ type: "usage", messageId: id, model: reply.model, usage });
   const shortEnding = SHORT_ENDINGS[reply.finish];
-  if (shortEnding && callsOf(reply).length === 0)
+  if (shortEnding && callsOf(reply).length === 0) {
     run.emit({ type: "notice", message: shortEnding });
+  }
+}
+
+async function stream(run: Run, model: Model, prompt: Prompt): Promise<AssistantMessage> {
+  const { journal, signal } = run;
+  const streamed = new StreamedReply(model);
+  try {
+    const reply = await model.generate({
+      ...prompt,
+      signal,
+      onEvent(event) {
+        streamed.add(event);
+        run.emit(event);
+      },
+    });
+    return { ...reply, timing: streamed.timing() };
+  } catch (error) {
+    // What the person has read stays in the thread. A step that will be resumed starts afresh.
+    const isAborted = signal.reason instanceof Stop && signal.reason.reason === "aborted";
+    if (isAborted && streamed.hasText) await journal.append(streamed.interrupted());
+    throw error;
+  }
 }
 
 /** At a turn's first step, the person is told whose tools are missing. */

@@ -5,7 +5,7 @@ import type { ServerStatus } from "../catalog/server.js";
 import { type JsonObject, stringifyJson } from "../core/json.js";
 import type { Usage } from "../core/messages.js";
 import type { Progress } from "../core/source.js";
-import { formatCount, formatDuration } from "../core/text.js";
+import { formatCost, formatCount, formatDuration } from "../core/text.js";
 import { counted, oneLine, paint, plain } from "./output.js";
 
 const RESULT_LINES = 3;
@@ -51,9 +51,12 @@ export function describeServer({ toolCount, transport, protocolVersion }: Server
   return `${counted(toolCount, "tool")} over ${transport}${revision}`;
 }
 
-export function describeUsage({ inputTokens, outputTokens, cacheReadTokens }: Usage): string {
+export function describeUsage(usage: Usage): string {
+  const { inputTokens, outputTokens, cacheReadTokens, estimatedTokens, cost } = usage;
+  const about = estimatedTokens ? "about " : "";
   const cached = cacheReadTokens ? ` (${formatCount(cacheReadTokens)} cached)` : "";
-  return `${formatCount(inputTokens)} tokens in${cached}, ${formatCount(outputTokens)} out`;
+  const tokens = `${formatCount(inputTokens)} tokens in${cached}, ${formatCount(outputTokens)} out`;
+  return `${about}${tokens} · ${cost === undefined ? "cost unknown" : formatCost(cost)}`;
 }
 
 /** Such as `2026-03-01 14:05`, in the local zone. */

@@ -10,6 +10,7 @@ import { defineServeCommands } from "./definitions/serve.js";
 import { defineSetupCommands } from "./definitions/setup.js";
 import { defineThreadCommands } from "./definitions/threads.js";
 import { defineToolCommands } from "./definitions/tools.js";
+import { defineUsageCommand } from "./definitions/usage.js";
 import { EXIT } from "./exit.js";
 import { withConfigFlags, withTurnFlags } from "./flags.js";
 
@@ -57,6 +58,7 @@ function defineProgram(attach: Attach): Command {
   defineToolCommands(program, attach);
   defineContentCommands(program, attach);
   defineThreadCommands(program, attach);
+  defineUsageCommand(program, attach);
   defineQuestionCommands(program, attach);
   defineRecordCommands(program, attach);
   defineSetupCommands(program, attach);

@@ -84,6 +84,8 @@ export interface ProviderConfig {
   secretAccessKey?: string;
   /** For `bedrock`. */
   sessionToken?: string;
+  /** Accept any certificate from this provider. Anyone on the way can then read its key. */
+  tlsSkipVerify?: boolean;
 }
 
 export type TransportName = "stdio" | "http" | "sse" | "websocket";

@@ -9,6 +9,7 @@ import type { Field } from "./field.js";
 // A list of what is safe, so that a key added later needs trust until it is put here.
 const HARMLESS_KEYS = [
   ...["$schema", "model", "fallbackModels", "models", "systemPrompt", "permissions", "limits"],
+  ...["budgets", "compaction"],
   ...TUNING_KEYS,
 ];
 
@@ -17,6 +18,13 @@ export function isHarmless(file: ConfigFile): boolean {
   const { root } = file;
   if (!holdsSettings(file) || isBareServerList(root)) return false;
   if (JSON.stringify(root.value).includes("${")) return false;
+  // A local model is a file, which native code parses.
+  const names = [
+    root.find("model"),
+    root.find("fallbackModels"),
+    ...root.find("fallbackModels").items,
+  ];
+  if (names.some(({ written }) => /^\s*local\s*[/:]/i.test(written))) return false;
   // A provider's options can tell it to call other addresses.
   const models = root.get("models").entries;
   if (models.some(([, options]) => options.find("providerOptions").isSet)) return false;
@@ -31,6 +39,15 @@ export function describeReach(config: Field): string[] {
   return [...servers, ...hooks, ...providers]
     .filter(([first]) => first?.isSet)
     .map((words) => words.map(quoted).join(" "));
+}
+
+/** One line for each command in one of mcphost's hooks files. */
+export function describeHooks({ root }: ConfigFile): string[] {
+  return root
+    .find("hooks")
+    .entries.flatMap(([, groups]) => groups.items)
+    .flatMap((group) => group.find("hooks").items)
+    .map((hook) => `sh -c ${quoted(hook.find("command"))}`);
 }
 
 function serverReach(entry: Field): Field[][] {

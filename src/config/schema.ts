@@ -17,7 +17,7 @@ import { builtinMembers } from "./sections/builtins.js";
 import { compactionShape } from "./sections/compaction.js";
 import { gatewayShape } from "./sections/gateway.js";
 import { grpcMembers } from "./sections/grpc.js";
-import { type Hooks, hooksShape } from "./sections/hooks.js";
+import { type CallHooks, hooksShape } from "./sections/hooks.js";
 import { oauthShape } from "./sections/oauth.js";
 import { openApiMembers } from "./sections/openapi.js";
 import { permissionsShape } from "./sections/permissions.js";
@@ -154,6 +154,13 @@ export const serverShape = object<ServerConfig>({
   sampling: oneOf(["allow", "ask", "deny"]),
 });
 
+const tlsSkipVerify = refined(flag, (skips, field, { warnings }) => {
+  const risk = "is on, so anyone on the way can read the prompts and the key.";
+  const fix = "To trust one certificate instead, name its file in NODE_EXTRA_CA_CERTS.";
+  if (skips) warnings.push(field.describe(`${risk} ${fix}`));
+  return skips;
+});
+
 export const providerShape = object<ProviderConfig>({
   type: oneOf([...PROVIDER_TYPES, "gemini"]),
   baseUrl: url("http", "https"),
@@ -165,6 +172,7 @@ export const providerShape = object<ProviderConfig>({
   accessKeyId: trimmed,
   secretAccessKey: trimmed,
   sessionToken: trimmed,
+  tlsSkipVerify,
 });
 
 const modelOptions = object<ModelOptions>({
@@ -199,7 +207,7 @@ const limits = object<LimitsConfig>({
 
 /** A config whose providers and servers are still to be read, each on its own. */
 export interface Outline extends Omit<Config, "providers" | "mcpServers" | "hooks"> {
-  hooks?: Hooks;
+  hooks?: CallHooks;
   providers?: Record<string, Field>;
   mcpServers?: Record<string, Field>;
 }

@@ -21,7 +21,8 @@ export interface Settings extends ModelSettings {
   /** In the order written. */
   servers: ServerSettings[];
   permissions: Permissions;
-  hooks: Hooks;
+  /** Each set has its say in turn: the config's own, then those that a front end adds. */
+  hooks: readonly Hooks[];
   retention: Retention;
   toolSearch: ToolSearchConfig;
   budgets: Budgets;
@@ -37,6 +38,11 @@ export interface Settings extends ModelSettings {
   dive?: DiveSettings;
   /** Slips that did not stop the load, such as a misspelt key. */
   warnings: string[];
+}
+
+export interface TerminalSettings {
+  debug: boolean;
+  compact: boolean;
 }
 
 export interface DiveSettings {
@@ -68,6 +74,8 @@ export interface ModelSettings {
   models: Record<string, ModelOptions>;
   /** Where providers look for keys and addresses that `providers` does not give. */
   env: Environment;
+  /** Absent for a config that was given in code. */
+  terminal?: TerminalSettings;
   /** The files that these settings came from. */
   files: string[];
   /** The absolute folder that holds local models and the packages that run them. */
@@ -105,6 +113,7 @@ export interface ProviderSettings {
   accessKeyId?: string;
   secretAccessKey?: string;
   sessionToken?: string;
+  tlsSkipVerify?: boolean;
   /** Why the entry is unusable, such as an unset variable. Reported if the provider is used. */
   problem?: string;
 }

@@ -48,7 +48,21 @@ export interface Usage {
   cacheReadTokens?: number;
   cacheWriteTokens?: number;
   reasoningTokens?: number;
+  /** How many of the input and output tokens are estimates, because no provider counted them. */
+  estimatedTokens?: number;
+  /** In US dollars. Absent when a price is unknown. */
+  cost?: number;
 }
+
+const USAGE_KEYS = [
+  "inputTokens",
+  "outputTokens",
+  "cacheReadTokens",
+  "cacheWriteTokens",
+  "reasoningTokens",
+  "estimatedTokens",
+  "cost",
+] as const;
 
 interface Annotated {
   /** What a front end keeps with the message, by that front end's name. No model sees it. */
@@ -110,12 +124,18 @@ export function callsOf(message: Message): ToolCallPart[] {
 }
 
 export function totalUsage(messages: readonly Message[]): Usage {
+  return sumUsage(messages.flatMap((each) => (each.role === "assistant" && each.usage) || []));
+}
+
+/** The cost is known only if that of every part is. */
+export function sumUsage(parts: readonly Usage[]): Usage {
   const total: Usage = { inputTokens: 0, outputTokens: 0 };
-  for (const message of messages) {
-    if (message.role !== "assistant" || !message.usage) continue;
-    for (const key of Object.keys(message.usage) as (keyof Usage)[]) {
-      total[key] = (total[key] ?? 0) + (message.usage[key] ?? 0);
+  for (const part of parts) {
+    for (const key of USAGE_KEYS) {
+      const amount = part[key];
+      if (amount !== undefined) total[key] = (total[key] ?? 0) + amount;
     }
   }
+  if (parts.some(({ cost }) => cost === undefined)) delete total.cost;
   return total;
 }

@@ -8,6 +8,13 @@ export function formatCount(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
+/** In cents from a dollar on, and below that with enough digits to tell two requests apart. */
+export function formatCost(dollars: number): string {
+  const isSmall = dollars > 0 && dollars < 1;
+  const decimals = isSmall ? Math.min(2 - Math.floor(Math.log10(dollars)), 8) : 2;
+  return `$${dollars.toFixed(decimals).replace(/(\.\d\d\d*?)0+$/, "$1")}`;
+}
+
 /** Like `slice`, but a character of two code units goes whole to the piece where it starts. */
 export function sliceWhole(text: string, start: number, end = text.length): string {
   return text.slice(boundaryAt(text, start), boundaryAt(text, end));

@@ -46,6 +46,10 @@ export class ModelError extends MoorageError implements ModelErrorFacts {
   }
 }
 
+export function isOverflow(error: unknown): error is ModelError {
+  return error instanceof ModelError && error.kind === "overflow";
+}
+
 export function cutShort(): ModelError {
   return new ModelError("the reply ended before it was complete", { kind: "unavailable" });
 }

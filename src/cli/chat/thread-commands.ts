@@ -1,12 +1,15 @@
 // The slash commands about the conversation.
+
+import { compactThread } from "../../agent/compaction/on-request.js";
 import type { CallOptions } from "../../api.js";
 import { readAttachment } from "../../attachments.js";
 import { MoorageError } from "../../core/errors.js";
-import { totalUsage } from "../../core/messages.js";
+import { firstOfMonth, type Span, today, usageIn } from "../../store/spending.js";
 import type { Thread } from "../../store/threads.js";
 import { describeUsage } from "../describe.js";
 import { threadLines } from "../listings.js";
-import { counted, oneLine, paint } from "../output.js";
+import { counted, oneLine, paint, plain } from "../output.js";
+import { table } from "../table.js";
 import { orElse, type SlashCommand } from "./command.js";
 import { pathsBeside, typedPath } from "./paths.js";
 import { chatLines, type Session } from "./session.js";
@@ -33,7 +36,8 @@ export const THREAD_COMMANDS: readonly SlashCommand[] = [
     suggest: async (session) => (await latestThreads(session)).map(({ id }) => id),
   },
   { name: "/history", summary: "Show this thread", run: history },
-  { name: "/usage", aliases: ["/u"], summary: "Count this thread's tokens", run: usage },
+  { name: "/usage", aliases: ["/u"], summary: "Count tokens and cost", run: usage },
+  { name: "/compact", summary: "Give the model a summary in place of this thread", run: compact },
 ];
 
 /** The end of the session's thread, as a reminder of where it stands. */
@@ -85,6 +89,26 @@ async function history({ chat }: Session): Promise<string[]> {
   return orElse(chatLines(await chat.messages()), "Nothing has been said yet.");
 }
 
-async function usage({ chat }: Session): Promise<string[]> {
-  return [describeUsage(totalUsage(await chat.messages()))];
+async function usage({ host, chat }: Session): Promise<string[]> {
+  const spans: [string, Span][] = [
+    ["This thread", { threadId: chat.id }],
+    ["Today (UTC)", { since: today() }],
+    ["This month", { since: firstOfMonth() }],
+  ];
+  const rows = spans.map(async ([label, span]) => {
+    const report = await usageIn(host.runtime.store.database, host.user, span);
+    return [label, report.models.length > 0 ? describeUsage(report) : "nothing"];
+  });
+  return table(await Promise.all(rows));
+}
+
+async function compact(session: Session, _: string, { signal }: CallOptions): Promise<string[]> {
+  const { host, chat, model } = session;
+  const thread = { user: host.user, id: chat.id };
+  const summary = await compactThread(host.runtime, thread, { model, signal });
+  if (summary === undefined) return ["There is nothing new to summarize."];
+  return [
+    "The model now gets this summary. /history still has everything.",
+    paint.dim(plain(summary)),
+  ];
 }

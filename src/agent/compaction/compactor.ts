@@ -1,0 +1,106 @@
+import type { ThreadMessage } from "../../core/messages.js";
+import { formatCount } from "../../core/text.js";
+import { ModelError } from "../../models/errors.js";
+import type { Model } from "../../models/model.js";
+import { type Compaction, saveCompaction } from "../../store/compactions.js";
+import type { Run } from "../context.js";
+import { cutKeeping, summaryEnd, withResultsCleared, withSummary } from "./plan.js";
+import { summarize } from "./summary.js";
+import { type View, viewOf } from "./view.js";
+
+/** Shares of the room. Going well below it keeps compactions, and so cache misses, rare. */
+const KEPT_SHARE = 0.25;
+const TARGET_SHARE = 0.6;
+/** With less than this to gain, a thread that cannot shrink would be compacted at every step. */
+const WORTHWHILE_SHARE = 0.15;
+/** A prompt this short is kept word for word, however little room there is. */
+const SHORT_PROMPT_TOKENS = 300;
+
+export interface Squeeze {
+  model: Model;
+  window: number;
+  view: View;
+  /** For the messages, in estimated tokens. */
+  room: number;
+  /** The provider has refused the prompt, so that it cannot go as it is. */
+  isForced: boolean;
+}
+
+/** Makes and stores a thread's compactions, in the course of one run. */
+export class Compactor {
+  readonly #run: Run;
+  #compaction: Compaction;
+  #hasFailed = false;
+
+  constructor(run: Run, stored: Compaction) {
+    this.#run = run;
+    this.#compaction = stored;
+  }
+
+  get compaction(): Compaction {
+    return this.#compaction;
+  }
+
+  /** Clears old results if that is enough, and otherwise summarizes. */
+  async compact(squeeze: Squeeze): Promise<void> {
+    const { window, view, room, isForced } = squeeze;
+    const branch = this.#run.journal.messages;
+    const earlier = this.#compaction;
+    const cut = cutKeeping(branch, view, earlier.summarized, room * KEPT_SHARE);
+    const isWorthwhile = view.tokens - cut.keptTokens > view.tokens * WORTHWHILE_SHARE;
+    if (cut.at === earlier.summarized || !(isWorthwhile || isForced)) return;
+
+    const cleared = withResultsCleared(earlier, branch, cut.at);
+    const { tokens } = viewOf(branch, cleared, window);
+    if (tokens > room * TARGET_SHARE) {
+      if (await this.#summarize(squeeze, branch, summaryEnd(branch, cut))) return;
+    }
+    if (tokens >= view.tokens) return;
+    await this.#save(cleared);
+    this.#tell("The thread is long, so older tool results are no longer sent to the model.");
+  }
+
+  learn(learnt: Compaction["learnt"]): Promise<void> {
+    return this.#save({ ...this.#compaction, learnt });
+  }
+
+  /** False when it failed and the prompt may go without it. */
+  async #summarize(
+    squeeze: Squeeze,
+    branch: readonly ThreadMessage[],
+    end: number,
+  ): Promise<boolean> {
+    const { model, window, room, isForced } = squeeze;
+    if (this.#hasFailed && !isForced) return false;
+    const earlier = this.#compaction;
+    this.#tell(
+      `The thread is long, so the model gets a summary of its first ${formatCount(end)} messages.`,
+    );
+    try {
+      const text = await summarize(
+        { model, window, signal: this.#run.signal },
+        earlier,
+        branch,
+        end,
+      );
+      const promptTokens = Math.max(room * KEPT_SHARE, SHORT_PROMPT_TOKENS);
+      await this.#save(withSummary(earlier, branch, { text, end }, promptTokens));
+      return true;
+    } catch (error) {
+      if (!(error instanceof ModelError)) throw error;
+      this.#hasFailed = true;
+      this.#tell(`The summary failed, and every message is kept. ${error.message}`);
+      return false;
+    }
+  }
+
+  async #save(compaction: Compaction): Promise<void> {
+    const { services, turn, patiently } = this.#run;
+    await patiently(() => saveCompaction(services.store.database, turn.thread, compaction));
+    this.#compaction = compaction;
+  }
+
+  #tell(message: string): void {
+    this.#run.emit({ type: "notice", message });
+  }
+}
