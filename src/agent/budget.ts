@@ -57,6 +57,7 @@ export function metered(
   async function record(name: string, tokens: Usage): Promise<Usage> {
     const cost = tokens.cost ?? (await tariffOf(name, services.settings))?.(tokens);
     const usage = cost === undefined ? tokens : { ...tokens, cost };
+    // After an outage this may count a request twice, which is better than making it twice.
     await patiently(() => recordSpending(services.store.database, account, name, usage));
     return usage;
   }

@@ -1,6 +1,7 @@
 // How a run ends, and the events that say so.
 import { MoorageError, messageOf } from "../core/errors.js";
-import { callsOf, type Message, textOf, totalUsage } from "../core/messages.js";
+import { callsOf, type Message, textOf, totalUsage, type Usage } from "../core/messages.js";
+import { usageOfTurn } from "../store/spending.js";
 import type { Store } from "../store/store.js";
 import type { NewTurn, TurnError } from "../store/turns.js";
 import type { EndEvent, TurnEvent } from "./events.js";
@@ -10,6 +11,8 @@ import { Stop } from "./stop.js";
 export interface Ending {
   reason: EndEvent["reason"];
   error?: TurnError;
+  /** With summaries and sampling, which no message records. */
+  usage?: Usage;
 }
 
 export function endingOf(thrown: unknown): Ending {
@@ -18,10 +21,14 @@ export function endingOf(thrown: unknown): Ending {
   return { reason: "failed", error: { code, message: messageOf(thrown) } };
 }
 
+export async function withUsage(store: Store, turn: NewTurn, ending: Ending): Promise<Ending> {
+  return { ...ending, usage: await usageOfTurn(store.database, turn).catch(() => undefined) };
+}
+
 /** `messages` are the turn's own. */
 export function lastEvents(
   turn: NewTurn,
-  { reason, error }: Ending,
+  { reason, error, usage }: Ending,
   messages: readonly Message[],
 ): TurnEvent[] {
   const end: EndEvent = {
@@ -29,7 +36,7 @@ export function lastEvents(
     reason,
     threadId: turn.thread.id,
     text: "",
-    usage: totalUsage(messages),
+    usage: usage ?? totalUsage(messages),
     ...summaryOfReply(turn, messages),
   };
   return error ? [{ type: "error", ...error }, end] : [end];

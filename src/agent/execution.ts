@@ -8,7 +8,7 @@ import { hasEnded, type NewTurn, type Requests, type TurnRecord } from "../store
 import { Broadcast } from "./broadcast.js";
 import { abandonCalls } from "./calls.js";
 import { messagesOfTurn, type Run, type RunOptions, type Services } from "./context.js";
-import { type Ending, endingOf, lastEvents, storedMessagesOf } from "./ending.js";
+import { type Ending, endingOf, lastEvents, storedMessagesOf, withUsage } from "./ending.js";
 import type { TurnEvent } from "./events.js";
 import { openCalls, runLoop } from "./loop.js";
 import { waitInQueue } from "./queue.js";
@@ -62,7 +62,8 @@ export class Execution implements RunRef {
     this.queued = entered.catch(() => {});
     const ending = await this.#services.telemetry.observe("turn", this.turn, async () => {
       const reached = await entered.then(() => this.#advance()).catch(endingOf);
-      return this.#settle(reached).then(() => reached, endingOf);
+      const counted = await withUsage(this.#services.store, this.turn, reached);
+      return this.#settle(counted).then(() => counted, endingOf);
     });
     if (ending.error?.code === "store") this.#letGo();
     this.broadcast.stop();

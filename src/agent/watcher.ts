@@ -4,7 +4,7 @@ import { type Patiently, patienceUntil } from "../store/outage.js";
 import type { Store } from "../store/store.js";
 import type { ThreadRef } from "../store/threads.js";
 import type { TurnRecord } from "../store/turns.js";
-import { lastEvents, storedMessagesOf } from "./ending.js";
+import { lastEvents, storedMessagesOf, withUsage } from "./ending.js";
 import type { TurnEvent } from "./events.js";
 import type { LiveTurn } from "./turn.js";
 
@@ -119,7 +119,8 @@ export class Watcher {
     // It ended before anyone asked for its events, so only its outcome is known.
     if (position === 0) yield { type: "start", threadId: turn.thread.id, turnId: turn.id };
     const messages = await this.#patiently(() => storedMessagesOf(this.#store, turn));
-    yield* lastEvents(turn, { reason: turn.status, error: turn.error }, messages);
+    const ending = await withUsage(this.#store, turn, { reason: turn.status, error: turn.error });
+    yield* lastEvents(turn, ending, messages);
   }
 
   async #requestEvents(): Promise<void> {

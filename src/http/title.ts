@@ -1,3 +1,4 @@
+import { metered } from "../agent/budget.js";
 import { messageOf } from "../core/errors.js";
 import { type Message, textOf } from "../core/messages.js";
 import { sliceWhole } from "../core/text.js";
@@ -20,7 +21,8 @@ export async function nameThread(
   const opening = sliceWhole(textOf(first), 0, CHARACTERS_READ);
   const text = `Name the conversation that starts with this message:\n\n${opening}`;
   try {
-    const model = await runtime.models.get();
+    const account = { user: thread.user, threadId: thread.id };
+    const model = metered(runtime, account, await runtime.models.get());
     const reply = await model.generate({
       system: INSTRUCTIONS,
       messages: [{ role: "user", content: [{ type: "text", text }] }],

@@ -2,7 +2,7 @@
 import { sumUsage, type Usage } from "../core/messages.js";
 import { type Database, now, storable } from "./database.js";
 import type { Statement, Value } from "./driver.js";
-import type { ThreadRef } from "./threads.js";
+import type { NewTurn } from "./turns.js";
 
 /** Whom a request is counted to. */
 export interface Account {
@@ -73,10 +73,7 @@ export async function usageIn(database: Database, user: string, span: Span): Pro
   return { ...sumUsage(models), models };
 }
 
-export async function usageOfTurn(
-  database: Database,
-  { id, thread }: { id: string; thread: ThreadRef },
-): Promise<Usage> {
+export async function usageOfTurn(database: Database, { id, thread }: NewTurn): Promise<Usage> {
   const { models: _models, ...usage } = await usageIn(database, thread.user, { turnId: id });
   return usage;
 }
