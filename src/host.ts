@@ -60,6 +60,7 @@ export class UserHost implements Host {
   async tools({ search, limit }: ToolsOptions = {}): Promise<ToolInfo[]> {
     const index = await this.runtime.catalog.ready();
     const tools = search === undefined ? index.offered : await index.search(search);
+    if (search !== undefined) this.runtime.telemetry.searched(tools.length);
     return tools.slice(0, limit).map(describeTool);
   }
 

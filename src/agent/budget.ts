@@ -70,7 +70,12 @@ export function metered(
       else streamed.text += event.text;
       request.onEvent(event);
     };
-    const reply = await model.generate({ ...request, onEvent }).catch(async (error) => {
+    const generating = services.telemetry.generate(
+      model,
+      { ...request, onEvent },
+      account.threadId,
+    );
+    const reply = await generating.catch(async (error) => {
       // A reply that is broken off is paid for all the same.
       if (streamed.text)
         await record(streamed.model, estimated(request, estimateTokens(streamed.text)));

@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import type { AssistantMessage } from "../core/messages.js";
+import type { Metrics } from "./metrics.js";
 import {
   CANCELLED,
   type Ending,
@@ -23,6 +24,7 @@ export class Telemetry {
   /** Entered only within a trace, since its first use slows every promise of the process. */
   readonly #position = new AsyncLocalStorage<Position>();
   #tracer: Tracer | undefined;
+  #metrics: Promise<Metrics> | undefined;
   #isHeard = false;
   #loading: Promise<unknown> | undefined;
 
@@ -44,6 +46,15 @@ export class Telemetry {
   /** Work waits for an observer that is still loading, so that none is missed. */
   listen(observer: Observer | Promise<Observer>): void {
     this.#waitFor(Promise.resolve(observer).then((loaded) => this.#observers.push(loaded)));
+  }
+
+  /** Counting begins with the first call of this. Its code loads in the background. */
+  metrics(): Promise<Metrics> {
+    if (!this.#metrics) {
+      this.#metrics = import("./metrics.js").then(({ Metrics }) => new Metrics());
+      this.listen(this.#metrics);
+    }
+    return this.#metrics;
   }
 
   /** Runs `work` as part of a trace that began elsewhere, if there is one. */
