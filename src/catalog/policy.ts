@@ -49,7 +49,7 @@ function applies(rule: Rule, verdict: Verdict, tool: CatalogTool, args: JsonObje
   );
 }
 
-function namesTool(pattern: string, { name, server, definition }: CatalogTool): boolean {
+export function namesTool(pattern: string, { name, server, definition }: CatalogTool): boolean {
   return [name, spelledName(server, definition.name)].some((each) => matchesPattern(pattern, each));
 }
 

@@ -1,7 +1,7 @@
 import type { Settings } from "../config/settings.js";
 import { sliceWhole } from "../core/text.js";
 import { spelledName } from "./names.js";
-import { isForbidden, matchesPattern } from "./policy.js";
+import { isForbidden, namesTool } from "./policy.js";
 import type { Meanings } from "./search/meanings.js";
 import { blend } from "./search/scores.js";
 import type { WordIndex } from "./search/words.js";
@@ -79,8 +79,4 @@ export class ToolIndex {
       .slice(0, limit)
       .map(({ tool }) => tool);
   }
-}
-
-function namesTool(pattern: string, { name, server, definition }: CatalogTool): boolean {
-  return [name, spelledName(server, definition.name)].some((each) => matchesPattern(pattern, each));
 }

@@ -6,6 +6,7 @@ import { calling, desk, project } from "./support.js";
 
 test("a first run with no config and no model explains itself, and stays open", async () => {
   const chat = openTerminal([]);
+  await chat.enter("n", "[n]o ›");
   await chat.enter("Hello?");
   await chat.enter("/hepl");
   await chat.enter("/he\t");

@@ -9,6 +9,7 @@ import { startEndpoint } from "../support/endpoints/endpoint.js";
 import { google } from "../support/endpoints/google.js";
 import { ollama } from "../support/endpoints/ollama.js";
 import { azure, responses } from "../support/endpoints/responses.js";
+import { tempFolder } from "../support/folders.js";
 
 export const KEY = "key-of-the-test";
 
@@ -41,7 +42,8 @@ export function providerNamed(name) {
 
 export function openModels(settings, limits) {
   const empty = { fallbackModels: [], providers: {}, models: {}, env: {} };
-  const models = new Models({ ...empty, ...settings }, { ...DEFAULT_LIMITS, ...limits });
+  const place = { files: [], dataFolder: tempFolder() };
+  const models = new Models({ ...empty, ...place, ...settings }, { ...DEFAULT_LIMITS, ...limits });
   onTestFinished(() => models.close());
   return models;
 }

@@ -6,6 +6,7 @@ import { shellWord } from "../describe.js";
 import { EXIT } from "../exit.js";
 import { reportFailure } from "../failure.js";
 import type { TurnFlags } from "../flags.js";
+import { offerModelSetup } from "../local-setup.js";
 import { counted, oneLine, paint, plain, print } from "../output.js";
 import { Interrupted } from "../terminal/follow-live.js";
 import { Keyboard } from "../terminal/keyboard.js";
@@ -29,6 +30,7 @@ export function chat(firstMessage: string, flags: TurnFlags): Promise<number> {
       const session = new Session(host, keyboard, flags.continue);
       session.model = flags.model;
       session.attachments = await Promise.all((flags.attach ?? []).map(readAttachment));
+      await offerModelSetup(host.runtime, keyboard);
       await greet(session);
       if (firstMessage) {
         print(PROMPT + plain(firstMessage));

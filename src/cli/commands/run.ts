@@ -19,6 +19,7 @@ export function run(words: string[], flags: TurnFlags): Promise<number> {
     }
 
     const options = { signal, attended: isLive(flags), model: flags.model };
+    if (isLive(flags)) await (await import("../local-setup.js")).offerModelSetup(host.runtime);
     // With no usable model, say so before a thread is made.
     if (prompt.length > 0) await host.runtime.models.get();
     const turn = prompt.length > 0 ? chat.query(prompt, options) : await chat.resume(options);

@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import pLimit from "p-limit";
 import type { ModelOptions, ModelSettings } from "../../config/settings.js";
 import { MoorageError, messageOf } from "../../core/errors.js";
@@ -27,6 +28,8 @@ export async function loadEngine(
   let llama: Llama | undefined;
   try {
     llama = await getLlama({ build: "never", logLevel: "disabled", progressLogs: false });
+    // It would take at least four, and threads that share a core spin while they wait.
+    llama.maxThreads = Math.min(llama.cpuMathCores, availableParallelism());
     const weights = await llama.loadModel({ modelPath });
     const contextSize = contextWindow ?? { max: LARGEST_CONTEXT };
     const context = await weights.createContext({ contextSize });

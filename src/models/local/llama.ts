@@ -43,6 +43,8 @@ interface ResolveOptions {
 }
 
 export interface Llama {
+  cpuMathCores: number;
+  maxThreads: number;
   loadModel(options: { modelPath: string }): Promise<Weights>;
   dispose(): Promise<void>;
 }
