@@ -12,7 +12,7 @@ import { abortable } from "../core/waiting.js";
 import type { CallEnd } from "../telemetry/observer.js";
 import type { Caller } from "./caller.js";
 import { exchange, type NestedCall, signingIn } from "./exchange.js";
-import { afterCall } from "./hooks.js";
+import { afterCall, judgesResults } from "./hooks.js";
 import { hookedCall, type Permit, permitCall } from "./permit.js";
 import { redactSecrets } from "./redact.js";
 import { type CatalogTool, isRepeatable, type ToolRunner } from "./tool.js";
@@ -35,7 +35,7 @@ export async function callTool(
     telemetry.observe("call", { tool, user, via }, work, signal),
   ) ?? work());
   // What a hook withholds must not get round it as a relayed error.
-  if (caller.relaysErrors && !settings.hooks.afterCall && error instanceof ErrorAnswer) throw error;
+  if (caller.relaysErrors && !judgesResults(settings) && error instanceof ErrorAnswer) throw error;
   return result;
 }
 
@@ -74,9 +74,9 @@ async function carryOut(
   await caller.record({ ...record, outcome, durationMs }, false);
 
   if (!result) throw signal?.reason;
-  if (settings.hooks.afterCall) {
+  if (judgesResults(settings)) {
     const call = hookedCall(tool, permit.args, caller);
-    result = await afterCall(call, result, { ...settings, signal });
+    result = await afterCall(call, result, caller, settings);
   }
   return { outcome, arguments: record.arguments, result, error, durationMs };
 }

@@ -1,3 +1,4 @@
+import type { Occasion } from "../config/sections/hooks.js";
 import type { CallRecord } from "../core/audit.js";
 import type { Answer, ApprovalRequest } from "../core/questions.js";
 import type { CallContext, Progress, Requester } from "../core/source.js";
@@ -7,14 +8,13 @@ import type { Party } from "./server.js";
 import type { CatalogTool } from "./tool.js";
 
 /** Whoever makes a request of a server: a model within its turn, a person, or another host. */
-export interface Caller extends Party, Pick<CallContext, "origin" | "headers" | "meta"> {
+export interface Caller extends Party, Occasion, Pick<CallContext, "origin" | "headers" | "meta"> {
   /** With no rule for the tool, ask unless it says that it is read-only. */
   cautious?: boolean;
   /** A JSON-RPC error from a server rejects the call, instead of becoming its result. */
   relaysErrors?: boolean;
   telemetry?: Telemetry;
   via?: Via;
-  signal?: AbortSignal;
   onProgress?(progress: Progress): void;
   /** `within` is given for a call that is part of another, and aborts when that one ends. */
   approve(request: ApprovalRequest, tool: CatalogTool, within?: AbortSignal): Promise<Answer>;

@@ -1,18 +1,26 @@
 import type { HookProcess } from "../config/sections/hooks.js";
-import { parseJson, stringifyJson } from "../core/json.js";
+import { stringifyJson } from "../core/json.js";
 import { formatDuration } from "../core/text.js";
 import { abortable, startTimer } from "../core/waiting.js";
 import { startChild } from "../process/child.js";
 
 const REASON_LINES = 10;
 
-/** Gives the command its input as JSON, and returns the JSON that it prints, if any. */
+export interface HookExit {
+  /** Null if a signal ended it. */
+  status: number | null;
+  output: string;
+  /** The first lines of its stderr. */
+  complaint: string;
+}
+
+/** Gives the command its input as JSON. Rejects if it does not start, or passes a limit. */
 export async function runHookCommand(
   hook: HookProcess,
   input: object,
   mostBytes: number,
   cancelled?: AbortSignal,
-): Promise<unknown> {
+): Promise<HookExit> {
   const complaints: string[] = [];
   const child = await startChild(hook, (line) => {
     if (complaints.length < REASON_LINES) complaints.push(line);
@@ -38,7 +46,6 @@ export async function runHookCommand(
     clearTimeout(timer);
     await child.terminate();
   }
-  if (child.exit?.code !== 0) throw new Error(complaints.join("\n") || "It gave no reason.");
   const output = Buffer.concat(chunks).toString().trim();
-  return output === "" ? undefined : parseJson(output);
+  return { status: child.exit?.code ?? null, output, complaint: complaints.join("\n") };
 }

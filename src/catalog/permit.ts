@@ -33,10 +33,10 @@ export async function permitCall(
   if (verdictOn(tool, permit.args, settings.permissions, caller.cautious) === "ask") {
     permit = await askPerson(tool, permit.args, caller, settings);
   }
-  if (permit.refusal || !settings.hooks.beforeCall) return permit;
+  if (permit.refusal || settings.hooks.length === 0) return permit;
 
   const call = hookedCall(tool, permit.args, caller);
-  const { refusal, args } = await beforeCall(call, { ...settings, signal: caller.signal });
+  const { refusal, args } = await beforeCall(call, caller, settings);
   if (refusal) return { ...permit, decision: "forbidden", refusal };
   return args ? admit(tool, args, permit.decision, settings) : permit;
 }

@@ -131,7 +131,7 @@ function firstOf(folder: string, names: readonly string[]): Place[] {
   return place ? [place] : [];
 }
 
-function isUsersOwnFolder({ cwd, env }: ReadContext): boolean {
+export function isUsersOwnFolder({ cwd, env }: ReadContext): boolean {
   return isSameFolder(cwd, homeFolder(env)) || isSameFolder(cwd, userFolders(env).config);
 }
 

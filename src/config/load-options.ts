@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import type { ConfigFile } from "./config-file.js";
 import type { Environment } from "./settings.js";
 import type { ReadContext } from "./shape.js";
 
@@ -20,6 +21,8 @@ export interface LoadOptions {
   commandAliases?: string;
   /** For the service: named files are looked for in `workingDir` first, and need not exist yet. */
   service?: boolean;
+  /** A script's front matter, which goes over the files. */
+  script?: ConfigFile;
   overrides?: Overrides;
   cwd?: string;
   env?: Environment;
@@ -31,6 +34,7 @@ export interface Overrides {
   /** For the provider of the chosen model, or `openai` if it names none. */
   providerUrl?: string;
   providerApiKey?: string;
+  tlsSkipVerify?: boolean;
   /** Text, or the path of a file that holds it. */
   systemPrompt?: string;
   /** The path of a file that holds the system prompt. */
@@ -39,6 +43,15 @@ export interface Overrides {
   maxSteps?: number;
   maxTokens?: number;
   temperature?: number;
+  topP?: number;
+  topK?: number;
+  stopSequences?: string[];
+  stream?: boolean;
+  /** For Ollama. */
+  numGpuLayers?: number;
+  mainGpu?: number;
+  debug?: boolean;
+  compact?: boolean;
 }
 
 export function contextOf(options: LoadOptions): ReadContext {

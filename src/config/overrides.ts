@@ -1,41 +1,68 @@
-import type { JsonObject } from "../core/json.js";
-import { providerOf, textOrFile } from "./dialects/mcphost.js";
+// What goes over the config's files: flags, then a script's front matter, then MCPHOST_* variables.
+// All three are read as mcphost's keys.
+import { toNativeConfig } from "./dialects/index.js";
+import { nativeSettings, SETTING_KEYS } from "./dialects/mcphost.js";
 import { Field } from "./field.js";
 import { absolutePath } from "./folders.js";
-import type { Overrides } from "./load-options.js";
+import type { LoadOptions, Overrides } from "./load-options.js";
 import { type ReadContext, readOptional, text } from "./shape.js";
+import { plainSpelling } from "./spelling.js";
 import { readTextFile } from "./text-file.js";
 
-/** Comes before the config is checked, so that a flag can stand in for a faulty value. */
-export function applyOverrides(config: Field, overrides: Overrides, context: ReadContext): Field {
-  const origin = { baseDir: context.cwd, verbatim: true };
-  const flag = (name: string, value: unknown): Field => new Field(value, origin, [name]);
-  const layer: JsonObject = {
-    model: flag("--model", overrides.model),
-    systemPrompt: systemPrompt(overrides, context),
-  };
+const KEYS = ["model", ...SETTING_KEYS];
 
-  const steps = flag("--max-steps", overrides.maxSteps);
-  if (steps.isSet) layer.limits = { steps };
-
-  const baseUrl = flag("--provider-url", overrides.providerUrl);
-  const apiKey = flag("--provider-api-key", overrides.providerApiKey);
-  if (baseUrl.isSet || apiKey.isSet) {
-    const model = overrides.model ?? readOptional(text, config.find("model"), context);
-    layer.providers = { [providerOf(model)]: { baseUrl, apiKey } };
-  }
-
-  const maxTokens = flag("--max-tokens", overrides.maxTokens);
-  const temperature = flag("--temperature", overrides.temperature);
-  if (maxTokens.isSet || temperature.isSet) {
-    const names = ["*", ...config.get("models").keys];
-    layer.models = Object.fromEntries(names.map((name) => [name, { maxTokens, temperature }]));
-  }
-  return new Field(layer, origin).over(config);
+/** The value of each key that is overridden, which knows the flag or variable that it came from. */
+export function overriddenKeys(options: LoadOptions, context: ReadContext): Field {
+  const fromScript = (key: string): Field | undefined => options.script?.root.get(key);
+  const sources = (key: string): (Field | undefined)[] => [
+    fromFlag(key, options.overrides ?? {}, context),
+    fromScript(key),
+    fromVariable(key, context),
+  ];
+  const entries = KEYS.map((key) => [key, sources(key).find((field) => field?.isSet)]);
+  return given(Object.fromEntries(entries), context);
 }
 
-function systemPrompt(overrides: Overrides, { cwd, env }: ReadContext): string | undefined {
-  if (overrides.systemPrompt) return textOrFile(overrides.systemPrompt, cwd, env);
-  if (!overrides.promptFile) return undefined;
-  return readTextFile(absolutePath(overrides.promptFile, cwd, env)).trim();
+/** Comes before the config is checked, so that a flag can stand in for a faulty value. */
+export function applyOverrides(
+  written: Field,
+  keys: Field,
+  { script, overrides = {} }: LoadOptions,
+  context: ReadContext,
+): Field {
+  const config = script ? withScript(written, script.root, context) : written;
+  const model = keys.get("model").over(config.find("model"));
+  const modelNames = ["*", ...config.get("models").keys];
+  const layer = nativeSettings(keys, () => readOptional(text, model, context), modelNames, context);
+  if (overrides.promptFile && !overrides.systemPrompt) {
+    const file = absolutePath(overrides.promptFile, context.cwd, context.env);
+    layer.systemPrompt = readTextFile(file).trim();
+  }
+  return given({ ...layer, model: keys.get("model") }, context).over(config);
+}
+
+/** A script that names servers runs with those alone. */
+function withScript(config: Field, frontMatter: Field, context: ReadContext): Field {
+  const own = toNativeConfig(frontMatter.without(KEYS), context);
+  const hasServers = own.find("mcpServers").keys.length > 0;
+  return own.over(config.without(hasServers ? [config.spellingOf("mcpServers")] : []));
+}
+
+function fromFlag(key: string, overrides: Overrides, context: ReadContext): Field {
+  const flag = Object.entries(overrides).find(
+    ([name]) => plainSpelling(name) === plainSpelling(key),
+  );
+  return given(flag?.[1], context, `--${key}`);
+}
+
+/** mcphost keeps a key's hyphens in its variable's name, which few shells can set. */
+function fromVariable(key: string, context: ReadContext): Field {
+  const hyphenated = `MCPHOST_${key.toUpperCase()}`;
+  const name = context.env[hyphenated] ? hyphenated : hyphenated.replaceAll("-", "_");
+  const value = context.env[name];
+  return given(key === "stop-sequences" ? value?.match(/\S+/g) : value, context, name);
+}
+
+function given(value: unknown, { cwd }: ReadContext, ...name: string[]): Field {
+  return new Field(value, { baseDir: cwd, verbatim: true }, name);
 }

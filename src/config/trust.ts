@@ -5,10 +5,11 @@ import { basename, dirname, join } from "node:path";
 import { MoorageError, messageOf } from "../core/errors.js";
 import { combineFiles } from "./combine.js";
 import type { ConfigFile } from "./config-file.js";
-import { type Discovery, readFolder } from "./discover.js";
+import { type Discovery, isUsersOwnFolder, readFolder } from "./discover.js";
 import { absolutePath, realFolder, userFolders } from "./folders.js";
+import { projectHooksFiles, usersHooksFiles } from "./hooks-files.js";
 import { contextOf, type LoadOptions } from "./load-options.js";
-import { describeReach, isHarmless } from "./reach.js";
+import { describeHooks, describeReach, isHarmless } from "./reach.js";
 import { replaceFile } from "./replace-file.js";
 import type { ReadContext } from "./shape.js";
 
@@ -21,16 +22,32 @@ export interface Trusted {
 /** Throws unless what the current folder holds is harmless, or trusted as it now reads. */
 export async function requireTrust(discovery: Discovery, context: ReadContext): Promise<void> {
   if (discovery.strangers.length === 0) return;
-  const record = await readRecord(context);
+  const record = await readRecord(trustRecordOf(context.cwd, context));
   const untrusted = untrustedFiles(discovery, record);
   if (untrusted.length === 0) return;
-  const state = record.length === 0 ? "is not trusted yet" : "has changed since you trusted it";
   throw new MoorageError(
     "config",
-    `The config in this folder ${state}: ${untrusted.map((file) => file.path).join(", ")}. ` +
+    `The config in this folder ${describeDistrust(untrusted, record)} ` +
       "It could start commands, use your files or send your keys elsewhere. " +
       "Read it, then run `moorage trust`, or name another with --config.",
   );
+}
+
+/** The user's hooks files, then those of the current folder. Throws unless these are trusted. */
+export async function trustedHooksFiles(context: ReadContext): Promise<ConfigFile[]> {
+  const found = await projectHooksFiles(context.cwd, context);
+  if (found.length > 0 && !isUsersOwnFolder(context)) {
+    const record = await readRecord(hooksRecordOf(context.cwd, context));
+    const untrusted = found.filter((file) => !record.includes(fingerprint(file)));
+    if (untrusted.length > 0) {
+      throw new MoorageError(
+        "config",
+        `The hooks file in this folder ${describeDistrust(untrusted, record)} ` +
+          "It could run any command. Read it, then run `moorage trust`, or pass --no-hooks.",
+      );
+    }
+  }
+  return [...(await usersHooksFiles(context)), ...found];
 }
 
 /** Trusts what Moorage is about to make of a config that may be used as it is now. */
@@ -41,13 +58,14 @@ export async function extendTrust(
 ): Promise<void> {
   const local = after.filter(({ path }) => dirname(path) === context.cwd);
   if (!before.isUnasked || local.length === 0) return;
-  if (untrustedFiles(before, await readRecord(context)).length > 0) return;
+  const recordPath = trustRecordOf(context.cwd, context);
+  if (untrustedFiles(before, await readRecord(recordPath)).length > 0) return;
   // The old text stays trusted, in case the new one is never written.
   const fingerprints = new Set([...before.strangers, ...local].map(fingerprint));
-  await writeRecord(trustRecordOf(context.cwd, context), [...fingerprints]);
+  await writeRecord(recordPath, [...fingerprints]);
 }
 
-/** Trusts the config of the current folder, or of the one that `options` name, as it now reads. */
+/** Trusts the config and hooks of the current or the named folder, as they now read. */
 export async function trustConfig(options: LoadOptions): Promise<Trusted> {
   const context = contextOf(options);
   const folder = folderOf(options, context);
@@ -56,17 +74,24 @@ export async function trustConfig(options: LoadOptions): Promise<Trusted> {
   if (named && !files.some((file) => file.path === named)) {
     throw new MoorageError("config", `${named} needs no trust, since it is only read when named.`);
   }
-  if (files.length === 0) {
+  const hooks = await projectHooksFiles(folder, context);
+  if (files.length + hooks.length === 0) {
     throw new MoorageError("config", `There is no config to trust in ${folder}.`);
   }
-  const commands = describeReach(combineFiles(files, context));
+  const commands = [
+    ...describeReach(combineFiles(files, context)),
+    ...hooks.flatMap(describeHooks),
+  ];
   await writeRecord(trustRecordOf(folder, context), files.map(fingerprint));
-  return { files: files.map((file) => file.path), commands };
+  await writeRecord(hooksRecordOf(folder, context), hooks.map(fingerprint));
+  return { files: [...files, ...hooks].map((file) => file.path), commands };
 }
 
 export async function revokeTrust(options: LoadOptions): Promise<void> {
   const context = contextOf(options);
-  await rm(trustRecordOf(folderOf(options, context), context), { force: true });
+  const folder = folderOf(options, context);
+  await rm(trustRecordOf(folder, context), { force: true });
+  await rm(hooksRecordOf(folder, context), { force: true });
 }
 
 function folderOf(options: LoadOptions, { cwd, env }: ReadContext): string {
@@ -79,6 +104,16 @@ export function trustRecordOf(folder: string, { env }: ReadContext): string {
   return join(userFolders(env).data, "trusted", sha256(realFolder(folder)));
 }
 
+/** Apart from the config's, which an edit of the config replaces. */
+function hooksRecordOf(folder: string, context: ReadContext): string {
+  return `${trustRecordOf(folder, context)}.hooks`;
+}
+
+function describeDistrust(files: ConfigFile[], record: string[]): string {
+  const state = record.length === 0 ? "is not trusted yet" : "has changed since you trusted it";
+  return `${state}: ${files.map((file) => file.path).join(", ")}.`;
+}
+
 function untrustedFiles({ files, strangers }: Discovery, record: string[]): ConfigFile[] {
   // Even a prompt can do harm once another file supplies the tools.
   const standsAlone = strangers.length === files.length;
@@ -86,8 +121,8 @@ function untrustedFiles({ files, strangers }: Discovery, record: string[]): Conf
   return strangers.filter((file) => !record.includes(fingerprint(file)));
 }
 
-async function readRecord(context: ReadContext): Promise<string[]> {
-  const text = await readFile(trustRecordOf(context.cwd, context), "utf8").catch(() => "");
+async function readRecord(path: string): Promise<string[]> {
+  const text = await readFile(path, "utf8").catch(() => "");
   return text.split("\n").filter(Boolean);
 }
 

@@ -26,6 +26,7 @@ export interface Connection {
   headers: Record<string, string>;
   apiVersion?: string;
   aws?: AwsAccess;
+  tlsSkipVerify?: boolean;
 }
 
 interface AwsAccess {
@@ -58,6 +59,7 @@ export function connectionTo(name: string, settings: ModelSettings): Connection 
     headers: entry.headers ?? {},
     apiVersion: entry.apiVersion,
     aws,
+    tlsSkipVerify: entry.tlsSkipVerify,
   };
   checkKey(connection);
   return connection;

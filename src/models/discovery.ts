@@ -41,27 +41,37 @@ export async function discoverModel(settings: ModelSettings, http: Http): Promis
   throw new NoModelFound("config", [HOW_TO_GET_ONE, ...problems].join("\n"));
 }
 
+/** The chat models that Ollama and LM Studio list now, as `provider/model`. Never rejects. */
+export async function servedLocally(settings: ModelSettings, http: Http): Promise<string[]> {
+  const namesAt = async (name: string): Promise<string[]> =>
+    (await chatModels(connectionTo(name, settings), http)).map((model) => `${name}/${model}`);
+  return (await Promise.all(LOCAL_PROVIDERS.map((name) => namesAt(name).catch(() => [])))).flat();
+}
+
 async function firstModel(connection: Connection, http: Http): Promise<string> {
   const { defaultModel } = PROVIDERS[connection.type];
   const isLookAlike = connection.type === "openai" && connection.hasOwnUrl;
   if (defaultModel && !isLookAlike) return defaultModel;
-  const models = await listModels(connection, http).catch(() => []);
-  const model = models.find((id) => !NOT_FOR_CHAT.test(id));
+  const [model] = await chatModels(connection, http).catch(() => []);
   if (model) return model;
   const { name, baseUrl } = connection;
   throw new MoorageError("config", `Provider "${name}" lists no model at ${baseUrl.origin}.`);
 }
 
-async function listModels(connection: Connection, http: Http): Promise<string[]> {
+async function chatModels(connection: Connection, http: Http): Promise<string[]> {
   const url = routeOf(connection, connection.api === "ollama" ? "/api/tags" : "/models");
   const caller = { signal: new AbortController().signal, onEvent: () => {} };
   const listing = await guarded(caller, LISTING_LIMITS, async (exchange) =>
-    readJson(await http.send({ url, headers: headersOf(connection) }, exchange), exchange),
+    readJson(
+      await http.poolFor(connection).send({ url, headers: headersOf(connection) }, exchange),
+      exchange,
+    ),
   );
   const entries = listing.data ?? listing.models;
   if (!Array.isArray(entries)) return [];
   return entries
     .filter(isObject)
     .map((entry) => entry.id ?? entry.name)
-    .filter((id) => typeof id === "string");
+    .filter((id) => typeof id === "string")
+    .filter((id) => !NOT_FOR_CHAT.test(id));
 }

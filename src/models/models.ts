@@ -6,7 +6,7 @@ import type { Adapter, Target } from "./adapters/adapter.js";
 import { chatAdapter } from "./adapters/chat.js";
 import { Http } from "./adapters/http.js";
 import { type Connection, connectionTo, whereaboutsOf } from "./connection.js";
-import { discoverModel } from "./discovery.js";
+import { discoverModel, servedLocally } from "./discovery.js";
 import { LOCAL, LocalModels, localSourceOf } from "./local/local-models.js";
 import type { Model } from "./model.js";
 import { EMBEDDED, PROVIDERS, RESPONSES } from "./providers.js";
@@ -45,6 +45,11 @@ export class Models {
       .filter((fallback) => fallback !== first)
       .map((fallback) => () => this.#open(fallback, options));
     return withFallbacks(await this.#open(first, options), fallbacks);
+  }
+
+  /** The chat models that Ollama and LM Studio list now, as `provider/model`. Never rejects. */
+  local(): Promise<string[]> {
+    return servedLocally(this.#settings, this.#http);
   }
 
   /** One vector for each text, from the embedding model that `name` gives as `provider/model`. */
@@ -119,13 +124,14 @@ export class Models {
   }
 
   async #adapter(connection: Connection, target: Target): Promise<Adapter> {
-    if (connection.api === "chat") return chatAdapter(connection, target, this.#http);
+    const http = this.#http.poolFor(connection);
+    if (connection.api === "chat") return chatAdapter(connection, target, http);
     if (connection.api === "ollama") {
       const { ollamaAdapter } = await import("./adapters/ollama.js");
-      return ollamaAdapter(connection, target, this.#http);
+      return ollamaAdapter(connection, target, http);
     }
     const { packageAdapter } = await import("./adapters/sdk-packages.js");
-    return packageAdapter(connection.api, connection, target, this.#http);
+    return packageAdapter(connection.api, connection, target, http);
   }
 
   #target(provider: string, model: string, sources: QuirkSource[], own?: ModelOptions): Target {

@@ -90,8 +90,6 @@ test("toolsInPrompt becomes the model's option", async () => {
 });
 
 test.each([
-  [models({ configuration: { skipTlsVerify: true } }), /always checked.*NODE_EXTRA_CA_CERTS/],
-  [{ "tls-skip-verify": true }, /always checked/],
   [{ mcpServers: { a: { url: "https://a.test", verify: false } } }, /verify .*is ignored/],
   [{ hooks: { PreToolUse: [{ matcher: "bash", hooks: [] }] } }, /PreToolUse .*is ignored/],
 ])("%j is ignored with a warning", async (config, warning) => {

@@ -17,9 +17,3 @@ export interface DialectContext extends ReadContext {
   /** The model that a flag names. */
   chosenModel?: string;
 }
-
-export function warnOfSkippedTls(field: Field, { warnings }: ReadContext): void {
-  if (field.value !== true) return;
-  const fix = "To trust a private one, name its file in the variable NODE_EXTRA_CA_CERTS.";
-  warnings.push(field.describe(`is ignored: certificates are always checked. ${fix}`));
-}

@@ -3,7 +3,7 @@ import { type Field, firstSet } from "../field.js";
 import type { ProviderType } from "../settings.js";
 import { type ReadContext, readOptional, text } from "../shape.js";
 import { plainSpelling } from "../spelling.js";
-import { type Dialect, warnOfSkippedTls } from "./dialect.js";
+import type { Dialect } from "./dialect.js";
 
 /** The keys of dive_httpd.json. Its `db` is Dive's own database, which is never opened as ours. */
 export const SERVICE_KEYS: readonly string[] = [
@@ -71,7 +71,6 @@ function activeModel(root: Field, context: ReadContext): Field | undefined {
 
 function modelSettings(entry: Field, embedding: Field, context: ReadContext): JsonObject {
   const { name, model, provider, options } = nativeModel(entry, context);
-  warnOfSkippedTls(setting(entry, "skipTlsVerify"), context);
   const search = searchSettings(embedding, context);
   return {
     model: model.with(`${name}/${model.written}`),
@@ -138,6 +137,7 @@ function providerEntry(entry: Field, defaultUrl: string | undefined): JsonObject
     accessKeyId: credentials.find("accessKeyId"),
     secretAccessKey: credentials.find("secretAccessKey"),
     sessionToken: credentials.find("sessionToken"),
+    tlsSkipVerify: setting(entry, "skipTlsVerify"),
   };
 }
 

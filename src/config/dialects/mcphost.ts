@@ -1,12 +1,20 @@
-import type { JsonObject } from "../../core/json.js";
+import { type JsonObject, mapValues } from "../../core/json.js";
 import { Field } from "../field.js";
 import { absolutePath } from "../folders.js";
 import { parseModelName } from "../model-name.js";
 import { type BuiltinSettings, workplaceOf } from "../sections/builtins.js";
-import type { Environment } from "../settings.js";
-import { list, oneOf, path, prose, type ReadContext, readOptional, text } from "../shape.js";
+import {
+  list,
+  number,
+  oneOf,
+  path,
+  prose,
+  type ReadContext,
+  readOptional,
+  text,
+} from "../shape.js";
 import { isFile, readTextFile } from "../text-file.js";
-import { type Dialect, type DialectContext, warnOfSkippedTls } from "./dialect.js";
+import type { Dialect } from "./dialect.js";
 
 const MODEL_OPTIONS = {
   maxTokens: "max-tokens",
@@ -17,62 +25,86 @@ const MODEL_OPTIONS = {
   stream: "stream",
 };
 
-/** The keys that only tune the model or mcphost's display. */
+const OLLAMA_OPTIONS = { num_gpu: "num-gpu-layers", main_gpu: "main-gpu" };
+
+const PROVIDER_KEYS = {
+  baseUrl: "provider-url",
+  apiKey: "provider-api-key",
+  tlsSkipVerify: "tls-skip-verify",
+};
+
+/** The keys that only tune the model or the terminal. */
 export const TUNING_KEYS: readonly string[] = [
   ...Object.values(MODEL_OPTIONS),
-  ...["max-steps", "debug", "compact", "no-exit", "quiet", "num-gpu-layers", "main-gpu"],
+  ...Object.values(OLLAMA_OPTIONS),
+  ...["max-steps", "debug", "compact", "no-exit", "quiet"],
+];
+
+/** The keys that a flag or a variable can stand in for. */
+export const SETTING_KEYS: readonly string[] = [
+  ...TUNING_KEYS,
+  ...Object.values(PROVIDER_KEYS),
+  "system-prompt",
 ];
 
 export const mcphost: Dialect = {
-  keys: [
-    ...TUNING_KEYS,
-    ...["system-prompt", "provider-url", "provider-api-key"],
-    ...["prompt", "theme", "markdown-theme", "tls-skip-verify"],
-  ],
+  keys: [...SETTING_KEYS, "prompt", "theme", "markdown-theme"],
   translate(root, context) {
-    warnOfSkippedTls(root.get("tls-skip-verify"), context);
-    return {
-      systemPrompt: systemPrompt(root.get("system-prompt"), context),
-      providers: providers(root, context),
-      models: models(root),
-      limits: root.get("max-steps").isSet ? { steps: root.get("max-steps") } : undefined,
-    };
+    // The file's own model comes first, so that its key never goes to a provider that a flag names.
+    const model = (): string | undefined =>
+      readOptional(text, root.get("model"), context) ?? context.chosenModel;
+    return nativeSettings(root, model, ["*"], context);
   },
   serverKeys: ["environment", "name", "options"],
   translateServer: (entry) => ({ env: entry.get("environment") }),
 };
 
-/** mcphost takes a system prompt as text, or as the path of a file that holds it. */
-export function textOrFile(given: string, baseDir: string, env: Environment): string {
-  const file = absolutePath(given, baseDir, env);
-  return isFile(file) ? readTextFile(file).trim() : given;
+/**
+ * What mcphost's keys amount to. An address or a key is for the provider of `model`, and options
+ * are for each of `modelNames`.
+ */
+export function nativeSettings(
+  keys: Field,
+  model: () => string | undefined,
+  modelNames: readonly string[],
+  context: ReadContext,
+): JsonObject {
+  const provider = renamed(keys, PROVIDER_KEYS);
+  const options = modelOptions(keys, context);
+  return {
+    systemPrompt: systemPrompt(keys.get("system-prompt"), context),
+    providers: provider && { [providerOf(model())]: provider },
+    models: options && Object.fromEntries(modelNames.map((name) => [name, options])),
+    limits: renamed(keys, { steps: "max-steps" }),
+  };
 }
 
-/** The provider that an address or key given beside this model is meant for. */
-export function providerOf(model: string | undefined): string {
+function providerOf(model: string | undefined): string {
   return parseModelName(model?.trim() ?? "").provider ?? "openai";
 }
 
+/** mcphost takes a system prompt as text, or as the path of a file that holds it. */
 function systemPrompt(field: Field, context: ReadContext): Field | undefined {
   const given = readOptional(prose, field, context);
   if (given === undefined) return undefined;
   const { baseDir } = field.origin;
-  return new Field(textOrFile(given, baseDir, context.env), { baseDir, verbatim: true });
+  const file = absolutePath(given, baseDir, context.env);
+  return new Field(isFile(file) ? readTextFile(file).trim() : given, { baseDir, verbatim: true });
 }
 
-/** The file's own model comes first, so that its key never goes to a provider that a flag names. */
-function providers(root: Field, context: DialectContext): JsonObject | undefined {
-  const baseUrl = root.get("provider-url");
-  const apiKey = root.get("provider-api-key");
-  if (!baseUrl.isSet && !apiKey.isSet) return undefined;
-  const model = readOptional(text, root.get("model"), context) ?? context.chosenModel;
-  return { [providerOf(model)]: { baseUrl, apiKey } };
+function modelOptions(keys: Field, context: ReadContext): JsonObject | undefined {
+  const common = renamed(keys, MODEL_OPTIONS);
+  const gpu = renamed(keys, OLLAMA_OPTIONS);
+  if (!gpu) return common;
+  const options = mapValues(gpu, (field) => number("integer", -1).read(field, context));
+  return { ...common, providerOptions: { ollama: { options } } };
 }
 
-function models(root: Field): JsonObject | undefined {
-  const options = Object.entries(MODEL_OPTIONS).filter(([, key]) => root.get(key).isSet);
-  if (options.length === 0) return undefined;
-  return { "*": Object.fromEntries(options.map(([native, key]) => [native, root.get(key)])) };
+/** Those of `names` that are set, under their native keys. Undefined if none is. */
+function renamed(keys: Field, names: Record<string, string>): Record<string, Field> | undefined {
+  const given = Object.entries(names).filter(([, key]) => keys.get(key).isSet);
+  if (given.length === 0) return undefined;
+  return Object.fromEntries(given.map(([native, key]) => [native, keys.get(key)]));
 }
 
 /** Unfolds a command that is a list of words, and headers that are a list of "Name: value". */

@@ -1,8 +1,9 @@
 import type { JsonObject } from "../../core/json.js";
+import type { ThreadMessage, UserMessage } from "../../core/messages.js";
 import type { CallToolResult } from "../../core/source.js";
 import { childEnvironment } from "../child-environment.js";
 import { argument, seconds } from "../common-shapes.js";
-import type { ProcessSettings } from "../settings.js";
+import type { ModelChoice, ProcessSettings } from "../settings.js";
 import { list, object, path, record, type Shape, text } from "../shape.js";
 
 const DEFAULT_TIMEOUT_SECONDS = 60;
@@ -43,9 +44,39 @@ export interface HookProcess extends ProcessSettings {
   timeoutMs: number;
 }
 
-export interface Hooks {
-  beforeCall?: BeforeCall | HookProcess;
-  afterCall?: AfterCall | HookProcess;
+/** Where a call or a turn takes place. */
+export interface Occasion {
+  /** A thread, or a client of the gateway. */
+  session?: string;
+  /** In place of the config's. */
+  model?: ModelChoice;
+  signal?: AbortSignal;
+  /** Tells the person of something that stops nothing. */
+  onNotice?(message: string): void;
+}
+
+/** A run of a turn that has come to an end, for now or for good. */
+export interface HookedTurn {
+  reason: "done" | "aborted" | "failed" | "waiting" | "interrupted";
+  turnId: string;
+  /** All of the thread, up to here. */
+  messages: readonly ThreadMessage[];
+}
+
+type OnOccasion<Hook extends (...given: never[]) => unknown> = (
+  ...given: [...Parameters<Hook>, Occasion]
+) => ReturnType<Hook>;
+
+export interface CallHooks {
+  beforeCall?: OnOccasion<BeforeCall> | HookProcess;
+  afterCall?: OnOccasion<AfterCall> | HookProcess;
+}
+
+export interface Hooks extends CallHooks {
+  /** Comes before the message is stored. If it throws, the turn fails and leaves no trace. */
+  beforeTurn?(message: UserMessage, occasion: Occasion): Promise<void>;
+  /** Comes before the turn's last event. If it throws, that is a notice. */
+  afterTurn?(turn: HookedTurn, occasion: Occasion): Promise<void>;
 }
 
 const commandShape = object<HookCommand>({
@@ -74,7 +105,7 @@ function hook<Callback>(): Shape<Callback | HookProcess> {
   };
 }
 
-export const hooksShape = object<Hooks>({
+export const hooksShape = object<CallHooks>({
   beforeCall: hook<BeforeCall>(),
   afterCall: hook<AfterCall>(),
 });

@@ -29,9 +29,19 @@ const LINGER_MS = 1000;
 export class Http {
   readonly #env: Environment;
   readonly #routes = new Map<string, Promise<Route>>();
+  readonly #skipsTls: boolean;
+  #unverified: Http | undefined;
 
-  constructor(env: Environment) {
+  constructor(env: Environment, skipsTls = false) {
     this.#env = env;
+    this.#skipsTls = skipsTls;
+  }
+
+  /** A connection whose certificate was not checked is never shared with other providers. */
+  poolFor({ tlsSkipVerify }: { tlsSkipVerify?: boolean }): Http {
+    if (!tlsSkipVerify) return this;
+    this.#unverified ??= new Http(this.#env, true);
+    return this.#unverified;
   }
 
   /** Resolves with a successful response, still unread. Any other is thrown as a `ModelError`. */
@@ -50,21 +60,25 @@ export class Http {
       route.then(({ agent }) => agent.destroy()).catch(() => {});
     }
     this.#routes.clear();
+    this.#unverified?.close();
   }
 
   #route(url: URL): Promise<Route> {
-    const route = this.#routes.get(url.origin) ?? openRoute(url, proxyFor(url, this.#env));
+    const route =
+      this.#routes.get(url.origin) ?? openRoute(url, proxyFor(url, this.#env), this.#skipsTls);
     this.#routes.set(url.origin, route);
     return route;
   }
 }
 
-async function openRoute(url: URL, proxy: string | undefined): Promise<Route> {
+async function openRoute(url: URL, proxy: string | undefined, skipsTls: boolean): Promise<Route> {
   const client = await (url.protocol === "https:" ? import("node:https") : import("node:http"));
   const options = { keepAlive: true, noDelay: true };
-  if (!proxy) return { request: client.request, agent: new client.Agent(options) };
+  const tls = skipsTls ? { rejectUnauthorized: false } : {};
+  const request: Route["request"] = (to, given) => client.request(to, { ...given, ...tls });
+  if (!proxy) return { request, agent: new client.Agent(options) };
   try {
-    return { request: client.request, agent: await proxyAgent(proxy, url) };
+    return { request, agent: await proxyAgent(proxy, url) };
   } catch (error) {
     throw new ModelError(messageOf(error), { kind: "rejected" });
   }
