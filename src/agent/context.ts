@@ -29,10 +29,6 @@ export interface Person extends Omit<Caller, "approve" | "requesterFor" | "signI
   ask?: Ask;
   /** In place of `ask`, for an approval that can outlast the process. */
   askApproval?(request: ApprovalRequest, isAlwaysAllowed: boolean): Promise<Answer>;
-  /** Tells them of what a server asked in vain. */
-  onNotice?(message: string): void;
-  /** What samples for a server that prefers no other. */
-  model?: ModelChoice;
 }
 
 /** What holds for one run of a turn, and is not stored with it. */

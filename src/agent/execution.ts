@@ -13,6 +13,7 @@ import type { TurnEvent } from "./events.js";
 import { openCalls, runLoop } from "./loop.js";
 import { waitInQueue } from "./queue.js";
 import { LiveTurn, type Turn } from "./turn.js";
+import { afterTurn, beforeTurn } from "./turn-hooks.js";
 
 const PAUSED = "The database does not answer. The turn goes on when it is back.";
 const LET_GO_RETRY_MS = 1000;
@@ -69,6 +70,8 @@ export class Execution implements RunRef {
     this.broadcast.stop();
     leases.drop(this.lease);
     changes.tell(this.turn.thread);
+    const messages = this.#run?.journal.messages ?? [];
+    await afterTurn(this.#services, this, { reason: ending.reason, messages });
     for (const event of this.#lastEvents(ending)) this.live.emit(event);
   }
 
@@ -80,6 +83,7 @@ export class Execution implements RunRef {
   async #enter(storeAfter: Promise<unknown> | undefined): Promise<void> {
     const { leases, turns } = this.#services.store;
     await storeAfter;
+    if (storeAfter) await beforeTurn(this.#services, this);
     this.lease = await this.#patiently(() => leases.take());
     if (storeAfter) await this.#patiently(() => turns.enqueue(this.turn, this.lease));
     this.live.emit({ type: "start", threadId: this.turn.thread.id, turnId: this.turn.id });

@@ -1,11 +1,11 @@
 import type { HookedTurn, Occasion } from "../config/sections/hooks.js";
 import { messageOf } from "../core/errors.js";
-import type { TurnRecord } from "../store/turns.js";
+import type { NewTurn } from "../store/turns.js";
 import type { RunOptions, Services } from "./context.js";
 import type { LiveTurn } from "./turn.js";
 
 interface HookedRun {
-  turn: Pick<TurnRecord, "id" | "thread" | "options" | "opening">;
+  turn: NewTurn;
   options: RunOptions;
   live: LiveTurn;
 }

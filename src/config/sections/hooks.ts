@@ -48,10 +48,10 @@ export interface HookProcess extends ProcessSettings {
 export interface Occasion {
   /** A thread, or a client of the gateway. */
   session?: string;
-  /** In place of the config's. */
+  /** In place of the config's. It also samples for a server that prefers no other. */
   model?: ModelChoice;
   signal?: AbortSignal;
-  /** Tells the person of something that stops nothing. */
+  /** Tells the person of something that stops nothing, such as a question asked in vain. */
   onNotice?(message: string): void;
 }
 
