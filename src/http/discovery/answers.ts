@@ -1,0 +1,64 @@
+// What the routes do. It is apart from them so that it loads with the first request.
+import type { ServerResponse } from "node:http";
+import { isObject } from "../../core/json.js";
+import { RateLimited } from "../../gateway/rate-limit.js";
+import { HttpError } from "../errors.js";
+import { hangUp, send, sendJson } from "../respond.js";
+import { type RouteRequest, refuseIfStopping, type Site } from "../route.js";
+import { arazzoYaml } from "./arazzo.js";
+import { agentCard, pluginManifest, serverCard } from "./cards.js";
+import { llmsText } from "./llms.js";
+import { openApiYaml } from "./openapi.js";
+import { type Subject, subjectOf } from "./subject.js";
+
+const WRITERS = {
+  "/.well-known/mcp.json": (subject) => JSON.stringify(serverCard(subject)),
+  "/.well-known/agent.json": (subject) => JSON.stringify(agentCard(subject)),
+  "/.well-known/ai-plugin.json": (subject) => JSON.stringify(pluginManifest(subject)),
+  "/llms.txt": llmsText,
+  "/openapi.yaml": openApiYaml,
+  "/arazzo.yaml": arazzoYaml,
+} satisfies Record<string, (subject: Subject) => string>;
+
+export type DocumentName = keyof typeof WRITERS;
+
+type SiteRequest<Param extends string = never> = RouteRequest<Param, unknown, unknown, Site>;
+
+export async function sendDocument(
+  { service, principal, incoming: { headers }, response }: SiteRequest,
+  name: DocumentName,
+  mediaType: string,
+): Promise<void> {
+  const gateway = await service.gateway();
+  await withinRate(response, () => gateway.admit(principal));
+  const view = gateway.viewOf(principal);
+  await view.ready(hangUp(response));
+  const needsToken = service.runtime.settings.auth !== undefined;
+  const url = `${headers["x-forwarded-proto"] === "https" ? "https" : "http"}://${headers.host}`;
+  response.setHeader("cache-control", "private, no-cache");
+  send(response, 200, mediaType, WRITERS[name](subjectOf(view, url, needsToken)));
+}
+
+export async function runTool(request: SiteRequest<"name">): Promise<void> {
+  const { service, principal, params, body, incoming, response } = request;
+  refuseIfStopping(service);
+  if (!isObject(body)) throw new HttpError(400, "A tool's arguments are a JSON object.");
+  const { headers } = incoming;
+  const via = { transport: "rest", client: headers["user-agent"] };
+  const options = { signal: hangUp(response), headers, via };
+  const gateway = await service.gateway();
+  const result = await withinRate(response, () =>
+    gateway.callTool(principal, params.name, body, options),
+  );
+  sendJson(response, result.isError ? 422 : 200, result);
+}
+
+async function withinRate<Result>(response: ServerResponse, work: () => Result): Promise<Result> {
+  try {
+    return await work();
+  } catch (error) {
+    if (!(error instanceof RateLimited)) throw error;
+    response.setHeader("retry-after", error.retryAfterSeconds);
+    throw new HttpError(429, error.message);
+  }
+}

@@ -1,0 +1,81 @@
+// A tool's schema is a document of its own. Within a larger one, its references must move with it.
+import { Ajv2020 } from "ajv/dist/2020.js";
+import { orNull, standardKeywords } from "../../bridges/openapi/keywords.js";
+import { percentDecoded, pointerKeys, UniqueNames, valueAt } from "../../bridges/openapi/values.js";
+import { isObject, type JsonObject, roundExactNumbers } from "../../core/json.js";
+import { inertMarkdown } from "./text.js";
+
+/** The named schemas of one document, as valid JSON Schema 2020-12. */
+export class Components {
+  readonly schemas: JsonObject = {};
+  readonly #pointer: string;
+  readonly #names = new UniqueNames();
+  readonly #ajv = new Ajv2020();
+
+  /** `pointer` is where the document keeps `schemas`, such as `#/components/schemas`. */
+  constructor(pointer: string) {
+    this.#pointer = pointer;
+  }
+
+  /**
+   * The schema to write in place. Whatever it refers to becomes a component whose name begins with
+   * `owner`. A reference that leads nowhere, or out of the schema, accepts any value.
+   */
+  adopt(given: JsonObject, owner: string): JsonObject {
+    const root = roundExactNumbers(given);
+    const names = new Map<unknown, string>();
+
+    const relocate = (reference: string): JsonObject => {
+      const target = targetOf(reference, root);
+      if (!isObject(target)) return target === false ? { not: {} } : {};
+      const name = names.get(target) ?? this.#names.take(`${owner}.${lastWordOf(reference)}`);
+      names.set(target, name);
+      return { $ref: `${this.#pointer}/${name}` };
+    };
+    const convert = (written: unknown): JsonObject => {
+      if (!isObject(written)) return written === false ? { not: {} } : {};
+      const own = this.#sound(standardKeywords(written, convert));
+      const schema = typeof written.$ref === "string" ? { ...own, ...relocate(written.$ref) } : own;
+      return written.nullable === true ? orNull(schema) : schema;
+    };
+
+    const schema = convert(root);
+    // The loop also visits the targets that are found while it runs.
+    for (const [target, name] of names) this.schemas[name] = convert(target);
+    return schema;
+  }
+
+  /** One server's slip, such as `"type": "int"`, must not make the whole document invalid. */
+  #sound(schema: JsonObject): JsonObject {
+    const { description } = schema;
+    const inert = typeof description === "string" && { description: inertMarkdown(description) };
+    const keywords = Object.entries({ ...schema, ...inert });
+    return Object.fromEntries(
+      keywords.filter(([key, value]) => this.#ajv.validateSchema({ [key]: value })),
+    );
+  }
+}
+
+function targetOf(reference: string, root: unknown): unknown {
+  const [address = "", written = ""] = reference.split("#");
+  const base = address === "" ? root : findSchema(root, ({ $id }) => $id === address);
+  const fragment = percentDecoded(written);
+  if (/^(\/|$)/.test(fragment)) return valueAt(base, pointerKeys(fragment));
+  return findSchema(base, ({ $anchor, $id }) => $anchor === fragment || $id === `#${fragment}`);
+}
+
+function findSchema(root: unknown, isWanted: (schema: JsonObject) => boolean): unknown {
+  const nodes = new Set([root]);
+  for (const node of nodes) {
+    if (isObject(node) && isWanted(node)) return node;
+    for (const child of Object.values(node ?? {})) {
+      if (typeof child === "object") nodes.add(child);
+    }
+  }
+  return undefined;
+}
+
+function lastWordOf(reference: string): string {
+  const word = reference.split(/[/#]/).at(-1) || "self";
+  return word.replace(/[^\w-]+/g, "_");
+}
