@@ -66,10 +66,10 @@ export class Broadcast {
   }
 
   async #copyNewEvents(): Promise<void> {
-    const { live, turn, lease } = this.#source;
+    const { live, turn } = this.#source;
     const from = this.#position;
     const events = live.eventsFrom(from);
-    if (events.length === 0 || lease === "") return;
+    if (events.length === 0) return;
     await this.#store.events.save(this.#source, { from, events });
     this.#position = from + events.length;
     this.#store.changes.tell(turn.thread);

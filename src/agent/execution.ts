@@ -4,7 +4,7 @@ import type { Message } from "../core/messages.js";
 import { REQUESTS } from "../store/changes.js";
 import type { RunRef } from "../store/events.js";
 import { type Patiently, patienceUntil } from "../store/outage.js";
-import { hasEnded, type NewTurn, type Requests, type TurnRecord } from "../store/turns.js";
+import { hasEnded, type NewTurn, type TurnRecord } from "../store/turns.js";
 import { Broadcast } from "./broadcast.js";
 import { abandonCalls } from "./calls.js";
 import { messagesOfTurn, type Run, type RunOptions, type Services } from "./context.js";
@@ -75,7 +75,9 @@ export class Execution implements RunRef {
     for (const event of this.#lastEvents(ending)) this.live.emit(event);
   }
 
-  heed({ isAborted, watchedUntil }: Requests): void {
+  /** Does what other processes have asked of the turn, if this run is the one that holds it. */
+  heed({ lease, isAborted, watchedUntil }: TurnRecord): void {
+    if (lease !== this.lease) return;
     if (isAborted) this.live.abort();
     this.broadcast.keepUpUntil(watchedUntil);
   }

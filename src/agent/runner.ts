@@ -165,7 +165,7 @@ export class Runner implements Scheduler, LocalRuns {
       this.#isHeeding = this.#executions.size > 0;
       if (!this.#isHeeding) return;
       for (const turn of await turns.withRequests().catch(() => [])) {
-        this.#executionOf(turn)?.heed(turn);
+        for (const execution of this.#executionsIn(turn.thread)) execution.heed(turn);
       }
     }
   }

@@ -49,14 +49,7 @@ export interface NewTurn {
   opening?: Opening;
 }
 
-/** What other processes ask of whoever runs a turn. */
-export interface Requests {
-  isAborted: boolean;
-  /** Until this time, someone elsewhere wants its events. Empty if nobody ever did. */
-  watchedUntil: string;
-}
-
-export interface TurnRecord extends NewTurn, Requests {
+export interface TurnRecord extends NewTurn {
   /** Its place in its thread, from 1. */
   seq: number;
   status: TurnStatus;
@@ -64,6 +57,10 @@ export interface TurnRecord extends NewTurn, Requests {
   lease: string | null;
   /** The same, but it stays when the lease is given up. */
   lastLease: string;
+  /** Whoever runs it, now or later, is asked to abort it. */
+  isAborted: boolean;
+  /** Until this time, someone elsewhere wants its events. Empty if nobody ever did. */
+  watchedUntil: string;
   error?: TurnError;
 }
 
@@ -172,7 +169,6 @@ export class Turns {
     return this.#database.write({ guard, statements: lastEvents && [saveEvents(run, lastEvents)] });
   }
 
-  /** Asks whoever runs the turn, now or later, to abort it. */
   async requestAbort(id: string): Promise<void> {
     const sql =
       "UPDATE turns SET is_aborted = 1, status = 'open' WHERE id = ? AND ended_at IS NULL";
@@ -188,7 +184,7 @@ export class Turns {
     );
   }
 
-  /** Of all users: those of which something is asked. */
+  /** Of all users: those that are to be aborted, or are watched from elsewhere. */
   withRequests(): Promise<TurnRecord[]> {
     return this.#select("WHERE ended_at IS NULL AND (is_aborted = 1 OR watched_until > ?)", now());
   }

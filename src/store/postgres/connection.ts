@@ -23,7 +23,36 @@ export function configOf(url: string, queryTimeoutMs: number): pg.ClientConfig {
   };
 }
 
-/** An error that did not come from the server came from the way to it. */
+/** An error that is neither the server's nor a fault in the code came from the way between. */
 export function isOutage(error: unknown): boolean {
-  return !(error instanceof pg.DatabaseError) || OUTAGE_CODES.test(error.code ?? "");
+  if (error instanceof pg.DatabaseError) return OUTAGE_CODES.test(error.code ?? "");
+  return !(error instanceof TypeError || error instanceof RangeError);
+}
+
+/** After a failure the connection is closed, which also rolls back whatever it had begun. */
+export async function withClient<Result>(
+  pool: pg.Pool,
+  work: (client: pg.ClientBase) => Promise<Result>,
+): Promise<Result> {
+  const client = await pool.connect();
+  try {
+    const result = await work(client);
+    client.release();
+    return result;
+  } catch (error) {
+    client.release(true);
+    throw error;
+  }
+}
+
+/** In a transaction. Of replicas that start together, one sets things up while the rest wait. */
+export function withSetupLock(
+  pool: pg.Pool,
+  work: (client: pg.ClientBase) => Promise<void>,
+): Promise<void> {
+  return withClient(pool, async (client) => {
+    await client.query(`BEGIN; SELECT pg_advisory_xact_lock(hashtextextended('${SCHEMA}', 0))`);
+    await work(client);
+    await client.query("COMMIT");
+  });
 }

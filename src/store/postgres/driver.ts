@@ -1,7 +1,7 @@
 import pg from "pg";
 import type { Driver, Statement, Transaction } from "../driver.js";
 import { Notifications } from "./channel.js";
-import { configOf, isOutage, SCHEMA, SILENCE_MS } from "./connection.js";
+import { configOf, isOutage, SCHEMA, SILENCE_MS, withClient, withSetupLock } from "./connection.js";
 import type { Jobs } from "./jobs.js";
 import { migrate } from "./migrate.js";
 import { Presence } from "./presence.js";
@@ -27,28 +27,12 @@ export async function openPostgres(url: string): Promise<Driver> {
   });
   pool.on("error", () => {});
   try {
-    await withClient(pool, migrate);
+    await withSetupLock(pool, migrate);
   } catch (error) {
     await pool.end();
     throw error;
   }
   return new PostgresDriver(url, pool);
-}
-
-/** After a failure the connection is closed, which also rolls back whatever it had begun. */
-async function withClient<Result>(
-  pool: pg.Pool,
-  work: (client: pg.ClientBase) => Promise<Result>,
-): Promise<Result> {
-  const client = await pool.connect();
-  try {
-    const result = await work(client);
-    client.release();
-    return result;
-  } catch (error) {
-    client.release(true);
-    throw error;
-  }
 }
 
 class PostgresDriver implements Driver {

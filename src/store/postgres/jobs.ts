@@ -1,5 +1,6 @@
 import type pg from "pg";
 import PgBoss from "pg-boss";
+import { withSetupLock } from "./connection.js";
 
 const SCHEMA = "moorage_jobs";
 const QUEUE = "takeover";
@@ -23,13 +24,19 @@ export class Jobs {
     const boss = new PgBoss({ db, schema: SCHEMA, schedule: false, retryLimit: 0 });
     // These come from its housekeeping, which tries again by itself.
     boss.on("error", () => {});
-    const jobs = new Jobs(await boss.start());
-    // This policy keeps one waiting job for each key, however many replicas offer it.
-    await boss.createQueue(QUEUE, { name: QUEUE, policy: "short" }).catch(async (error) => {
+    const jobs = new Jobs(boss);
+    try {
+      // Its own lock does not keep two first starts from both creating its schema.
+      await withSetupLock(pool, async () => {
+        await boss.start();
+        // This policy keeps one waiting job for each key, however many replicas offer it.
+        await boss.createQueue(QUEUE, { name: QUEUE, policy: "short" });
+      });
+      return jobs;
+    } catch (error) {
       await jobs.stop();
       throw error;
-    });
-    return jobs;
+    }
   }
 
   async share(ids: readonly string[]): Promise<string[]> {

@@ -6,14 +6,12 @@ import { SCHEMA } from "./connection.js";
 /** The first that can end an idle session. */
 const OLDEST_VERSION = 14;
 
-/** Brings the schema up to date. Of replicas that start together, one does and the rest wait. */
+/** Brings the schema up to date. The caller holds the setup lock. */
 export async function migrate(client: pg.ClientBase): Promise<void> {
   await checkServer(client);
-  await client.query(`BEGIN; SELECT pg_advisory_xact_lock(hashtextextended('${SCHEMA}', 0))`);
   const migrations = migrationsFrom(await formatOf(client));
   for (const migration of migrations) await client.query(migration);
   if (migrations.length > 0) await client.query("UPDATE format SET version = $1", [FORMAT]);
-  await client.query("COMMIT");
 }
 
 async function checkServer(client: pg.ClientBase): Promise<void> {
