@@ -36,6 +36,17 @@ describe("two messages to one thread run in order", () => {
   });
 });
 
+test("a turn that is followed from another host can be aborted there", async () => {
+  const stuck = hang();
+  const { host, database } = testHost([({ abortSignal }) => stuck.until(abortSignal)]);
+  const turn = host.chat("t").query("Go");
+  await expect.poll(() => stuck.isStarted).toBe(true);
+  (await testHost([], { database }).host.chat("t").resume()).abort();
+
+  expect((await turn.ended).reason).toBe("aborted");
+  expect(stuck.isCancelled).toBe(true);
+});
+
 test("threads do not wait for each other", async () => {
   const stuck = hang();
   const { host } = testHost([({ abortSignal }) => stuck.until(abortSignal), "Free."]);
@@ -63,6 +74,16 @@ describe("a turn whose host closed in the middle of a call", () => {
     expect(await (await host.chat("t").resume()).text()).toBe("Checked.");
     expect(await resultsIn(host.chat("t"))).toEqual([expect.stringContaining("is unknown")]);
     expect(file.lines()).toEqual(["x"]);
+  });
+
+  test("gets a result for that call when it is aborted instead", async () => {
+    const { file, database } = await interrupted("append", 60_000);
+    const { host, model } = testHost(["Hello."], { database });
+    await host.runtime.runner.abort({ user: host.user, id: "t" });
+
+    expect(await resultsIn(host.chat("t"))).toEqual([expect.stringContaining("is unknown")]);
+    expect(await host.chat("t").query("hi").text()).toBe("Hello.");
+    expect([file.lines(), model.requests.length]).toEqual([["x"], 1]);
   });
 
   test("repeats a call that is safe to repeat", async () => {
