@@ -1,6 +1,5 @@
 // What a model gets in place of a catalog that is too large. Found definitions arrive as a result,
 // so the list of tools, and with it the cached start of the prompt, stays the same.
-import type { Catalog } from "../catalog/catalog.js";
 import type { CatalogTool } from "../catalog/tool.js";
 import type { ToolIndex } from "../catalog/tool-index.js";
 import { isObject, type JsonObject, parseJson } from "../core/json.js";
@@ -9,6 +8,8 @@ import type { CallToolResult } from "../core/source.js";
 import type { OfferedTool } from "../models/model.js";
 import type { Telemetry } from "../telemetry/telemetry.js";
 import { ownTool } from "./own-tool.js";
+
+type Searchable = Pick<ToolIndex, "offered" | "search">;
 
 const RESULTS = 5;
 /** Of names, in characters. */
@@ -50,7 +51,10 @@ export function describeSearch(tools: readonly CatalogTool[]): OfferedTool {
   return { ...SEARCH_TOOLS, description };
 }
 
-export function searchTools(catalog: Catalog, telemetry?: Telemetry): CatalogTool {
+export function searchTools(
+  catalog: { readonly index: Searchable },
+  telemetry?: Telemetry,
+): CatalogTool {
   return ownTool(SEARCH_TOOLS, async ({ query, server }: { query: string; server?: string }) => {
     const { index } = catalog;
     if (server) return searchWithin(index, server, query);
@@ -63,7 +67,7 @@ export function searchTools(catalog: Catalog, telemetry?: Telemetry): CatalogToo
 
 /** The other tools are named too, since they may be described in a language that the query is not. */
 async function searchWithin(
-  index: ToolIndex,
+  index: Searchable,
   server: string,
   query: string,
 ): Promise<CallToolResult> {

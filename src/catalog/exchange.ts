@@ -62,6 +62,7 @@ function contextOf(
 ): CallContext {
   const { user, origin, headers, meta } = caller;
   const requester = caller.requesterFor(server);
+  const { relay } = requester;
   return {
     ...requester,
     user,
@@ -77,6 +78,7 @@ function contextOf(
       clock.whileWaiting((signal) => requester.elicit(params, signal), withdrawn),
     sample: (params, withdrawn) =>
       clock.whileWaiting((signal) => requester.sample(params, signal), withdrawn),
+    relay: relay && ((input, key) => clock.whileWaiting((signal) => relay(input, key, signal))),
     callTool: (tool, args) => clock.whileWaiting((signal) => nestedCall(tool, args, signal)),
   };
 }

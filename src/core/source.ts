@@ -1,6 +1,7 @@
 // The seam between the catalog and whatever provides tools.
 import type {
   CallToolResult,
+  ClientCapabilities,
   CompleteRequestParams,
   CompleteResult,
   CreateMessageRequestParams,
@@ -84,6 +85,16 @@ export interface Requester {
   roots?(): Promise<Root[]>;
   /** A log entry that this request caused. */
   onLog?(entry: LogEntry): void;
+  /** What it can answer, where it is itself an MCP client. In place of the host's. */
+  capabilities?: ClientCapabilities;
+  /** Takes all the questions of one round at once, each under the source's own key. */
+  relay?(
+    input: { method: string; params?: JsonObject },
+    key: string,
+    signal?: AbortSignal,
+  ): Promise<JsonObject>;
+  /** The source has made a task of the request. */
+  onTask?(): void;
 }
 
 export interface CallContext extends Requester {

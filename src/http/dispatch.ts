@@ -7,23 +7,27 @@ import { UserHost } from "../host.js";
 import { Authenticator, type Identity } from "./auth.js";
 import { fieldsOf, readBody } from "./body.js";
 import { type FieldProblem, HttpError, httpErrorOf, invalidFields } from "./errors.js";
-import { answerPreflight, type GuardRules, guard } from "./guard.js";
+import { type GuardRules, guard, preflightHeaders } from "./guard.js";
 import { sendJson } from "./respond.js";
-import type { Api, Route, Service } from "./route.js";
+import type { Api, RouteOf, Site } from "./route.js";
 import { decodeParams, type Match, Router } from "./router.js";
 
 const STRANGER: Identity = { user: DEFAULT_USER, isAdmin: false };
 const PROBLEMS_SHOWN = 10;
 
-export class Dispatcher {
-  readonly #service: Service;
-  readonly #router: Router;
-  readonly #defaultApi: Api;
+export class Dispatcher<Owner extends Site> {
+  readonly #service: Owner;
+  readonly #router: Router<Owner>;
+  readonly #defaultApi: Api<Owner>;
   readonly #rules: () => GuardRules;
-  #authenticator = new Authenticator(undefined);
+  readonly #authenticator = new Authenticator(() => this.#service.runtime.settings.auth);
 
   /** The first API words the errors of paths that belong to none. */
-  constructor(service: Service, apis: readonly [Api, ...Api[]], rules: () => GuardRules) {
+  constructor(
+    service: Owner,
+    apis: readonly [Api<Owner>, ...Api<Owner>[]],
+    rules: () => GuardRules,
+  ) {
     this.#service = service;
     this.#router = new Router(apis);
     this.#defaultApi = apis[0];
@@ -38,9 +42,12 @@ export class Dispatcher {
     const matches = this.#router.at(path);
     const match = matches.find(({ route }) => route.method === method);
     try {
-      response.setHeader("x-content-type-options", "nosniff");
-      guard(incoming, response, this.#rules());
-      if (method === "OPTIONS") answerPreflight(incoming, response);
+      guard(
+        { headers: incoming.headers, localPort: incoming.socket.localPort },
+        response,
+        this.#rules(),
+      );
+      if (method === "OPTIONS") response.writeHead(204, preflightHeaders(incoming.headers)).end();
       else if (match) await this.#serve(match, url.slice(path.length), incoming, response);
       else refuseUnrouted(matches, response);
     } catch (error) {
@@ -52,18 +59,19 @@ export class Dispatcher {
   }
 
   async #serve(
-    { route, params }: Match,
+    { route, params }: Match<Owner>,
     search: string,
     incoming: IncomingMessage,
     response: ServerResponse,
   ): Promise<void> {
     const service = this.#service;
-    const { user, isAdmin } = await this.#admit(route, incoming);
+    const { isAdmin, ...principal } = await this.#admit(route, incoming);
     const { limits } = service.runtime.settings;
     const body = route.body && (await readBody(incoming, route.bodyKind ?? "json", limits));
     const result = await route.handle({
       service,
-      host: new UserHost(service.runtime, user),
+      host: new UserHost(service.runtime, principal.user),
+      principal,
       isAdmin,
       params: decodeParams(params),
       query: route.query && checked("query", route.query, fieldsOf(new URLSearchParams(search))),
@@ -74,10 +82,8 @@ export class Dispatcher {
     if (!response.headersSent) sendJson(response, 200, result ?? {});
   }
 
-  async #admit({ access }: Route, { headers }: IncomingMessage): Promise<Identity> {
+  async #admit({ access }: RouteOf<Owner>, { headers }: IncomingMessage): Promise<Identity> {
     if (access === "anyone") return STRANGER;
-    const { auth } = this.#service.runtime.settings;
-    if (this.#authenticator.config !== auth) this.#authenticator = new Authenticator(auth);
     const identity = await this.#authenticator.identify(headers.authorization);
     if (access === "admin" && !identity.isAdmin) {
       throw new HttpError(403, 'This route is for the users that "auth.admins" names.');
@@ -85,7 +91,7 @@ export class Dispatcher {
     return identity;
   }
 
-  #fail(error: unknown, api: Api, response: ServerResponse): void {
+  #fail(error: unknown, api: Api<Owner>, response: ServerResponse): void {
     if (!(error instanceof HttpError || error instanceof MoorageError)) {
       const cause = error instanceof Error ? error.stack : String(error);
       this.#service.log.error("A request failed", { cause });
@@ -100,7 +106,7 @@ export class Dispatcher {
   }
 }
 
-function refuseUnrouted(matches: readonly Match[], response: ServerResponse): never {
+function refuseUnrouted(matches: readonly Match<unknown>[], response: ServerResponse): never {
   if (matches.length === 0) {
     throw new HttpError(404, "There is no such route. /openapi.json lists them.");
   }

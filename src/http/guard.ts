@@ -1,6 +1,6 @@
 // Keeps web pages out. A page can make a browser send requests to loopback, directly (which shows
 // in Origin) or by pointing its own name at this machine (which shows in Host).
-import type { IncomingMessage, ServerResponse } from "node:http";
+import type { IncomingHttpHeaders } from "node:http";
 import { isIP } from "node:net";
 import { HttpError } from "./errors.js";
 
@@ -22,17 +22,23 @@ export interface GuardRules {
   isExposed: boolean;
 }
 
+interface GuardedRequest {
+  headers: IncomingHttpHeaders;
+  localPort?: number;
+}
+
 export function isLoopback(hostname: string): boolean {
   return /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(hostname);
 }
 
 /** Throws for a request that is not let in, and lets the page of any other read its answer. */
 export function guard(
-  incoming: IncomingMessage,
-  response: ServerResponse,
+  incoming: GuardedRequest,
+  response: { setHeader(name: string, value: string): unknown },
   rules: GuardRules,
 ): void {
   const { host = "", origin } = incoming.headers;
+  response.setHeader("x-content-type-options", "nosniff");
   if (!isKnownHost(host.replace(/:\d*$/, "").toLowerCase(), rules)) {
     throw new HttpError(403, "The Host header is not a name of this service. See --allowed_host.");
   }
@@ -42,17 +48,20 @@ export function guard(
   }
   response.setHeader("access-control-allow-origin", origin);
   response.setHeader("access-control-allow-credentials", "true");
+  response.setHeader(
+    "access-control-expose-headers",
+    "mcp-session-id, retry-after, www-authenticate",
+  );
   response.setHeader("vary", "origin");
 }
 
 /** For a browser that asks leave before its request, and has passed `guard`. */
-export function answerPreflight({ headers }: IncomingMessage, response: ServerResponse): void {
-  response.writeHead(204, {
+export function preflightHeaders(headers: IncomingHttpHeaders): Record<string, string> {
+  return {
     "access-control-allow-methods": "GET, POST, PUT, PATCH, DELETE",
     "access-control-allow-headers": headers["access-control-request-headers"] ?? "",
     "access-control-max-age": "600",
-  });
-  response.end();
+  };
 }
 
 function isKnownHost(name: string, { hosts, isExposed }: GuardRules): boolean {
@@ -61,8 +70,8 @@ function isKnownHost(name: string, { hosts, isExposed }: GuardRules): boolean {
   return isExposed && isIP(name.replace(/^\[|\]$/g, "")) !== 0;
 }
 
-function isKnownOrigin(origin: string, incoming: IncomingMessage, rules: GuardRules): boolean {
-  const { headers, socket } = incoming;
+function isKnownOrigin(origin: string, incoming: GuardedRequest, rules: GuardRules): boolean {
+  const { headers, localPort } = incoming;
   if (rules.origins.includes(origin) || DESKTOP_ORIGINS.includes(origin)) return true;
   const hasWildcard = rules.origins.includes("*");
   if (hasWildcard && rules.hasAuth) return true;
@@ -71,5 +80,5 @@ function isKnownOrigin(origin: string, incoming: IncomingMessage, rules: GuardRu
   if (!URL.canParse(origin)) return false;
   const { host, hostname, port } = new URL(origin);
   if (host === headers.host?.toLowerCase()) return true;
-  return isLoopback(hostname) && (hasWildcard || Number(port) === socket.localPort);
+  return isLoopback(hostname) && (hasWildcard || Number(port) === localPort);
 }

@@ -1,12 +1,13 @@
 import { createRemoteJWKSet, errors, type JWTVerifyGetKey, jwtVerify } from "jose";
 import type { JwtConfig } from "../config/sections/auth.js";
 import { messageOf } from "../core/errors.js";
+import type { Principal } from "../core/users.js";
 import { HttpError } from "./errors.js";
 
 const CLOCK_TOLERANCE_SECONDS = 30;
 
 /** Gives the user whom a token names, or rejects with an `HttpError`. */
-export type JwtVerifier = (token: string) => Promise<string>;
+export type JwtVerifier = (token: string) => Promise<Principal>;
 
 export function jwtVerifier({ jwksUrl, issuer, audience }: JwtConfig): JwtVerifier {
   const keys = createRemoteJWKSet(new URL(jwksUrl));
@@ -19,9 +20,16 @@ export function jwtVerifier({ jwksUrl, issuer, audience }: JwtConfig): JwtVerifi
   };
   return async (token) => {
     const { payload } = await jwtVerify(token, keyFor, checks).catch(blameToken);
-    if (typeof payload.sub === "string" && /^\P{Cc}+$/u.test(payload.sub)) return payload.sub;
+    const { sub: user, scope, scp } = payload;
+    if (typeof user === "string" && /^\P{Cc}+$/u.test(user))
+      return { user, scopes: wordsOf(scope ?? scp) };
     throw new HttpError(401, 'The token is refused: its "sub" claim names no user.');
   };
+}
+
+/** Issuers write scopes as one text or as a list. */
+function wordsOf(claim: unknown): string[] {
+  return [claim].flat().flatMap((each) => (typeof each === "string" ? each.split(" ") : []));
 }
 
 /** Keys that cannot be fetched are no fault of the client, which should keep its token. */

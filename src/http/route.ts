@@ -3,32 +3,45 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { ZodType } from "zod";
 import type { LiveConfig } from "../config/live-config.js";
 import type { JsonObject } from "../core/json.js";
+import type { Principal } from "../core/users.js";
+import type { Gateway } from "../gateway/gateway.js";
 import type { UserHost } from "../host.js";
 import type { Runtime } from "../runtime.js";
 import type { Log } from "../telemetry/log.js";
 import { HttpError } from "./errors.js";
 
-/** What all requests share. */
-export interface Service {
+/** What all requests share, under `serve` and `gateway --port` alike. */
+export interface Site {
   readonly runtime: Runtime;
   readonly log: Log;
+  /** Aborts when the service begins to shut down. A stream with no end of its own ends then. */
+  readonly stopping: AbortSignal;
+  gateway(): Promise<Gateway>;
+}
+
+/** What all requests share under `serve`. */
+export interface Service extends Site {
   readonly config: LiveConfig;
   /** The folder under which uploads are kept. */
   readonly resourceDir: string;
   /** An HTML template for the page that ends a sign-in. */
   readonly oauthResourceFile?: string;
-  /** Aborts when the service begins to shut down. A stream with no end of its own ends then. */
-  readonly stopping: AbortSignal;
 }
 
 type ParamsOf<Path> = Path extends `${string}{${infer Name}}${infer Rest}`
   ? Name | ParamsOf<Rest>
   : never;
 
-export interface RouteRequest<Param extends string = never, Query = unknown, Body = unknown> {
-  service: Service;
+export interface RouteRequest<
+  Param extends string = never,
+  Query = unknown,
+  Body = unknown,
+  Owner = Service,
+> {
+  service: Owner;
   /** As the user who asks. On a route that is open to `anyone`, as the default user. */
   host: UserHost;
+  principal: Principal;
   isAdmin: boolean;
   params: Record<Param, string>;
   query: Query;
@@ -43,7 +56,12 @@ export interface RouteRequest<Param extends string = never, Query = unknown, Bod
  */
 export type BodyKind = "json" | "exact-json" | "form" | "text";
 
-export interface Route<Path extends string = string, Query = unknown, Body = unknown> {
+export interface Route<
+  Path extends string = string,
+  Query = unknown,
+  Body = unknown,
+  Owner = Service,
+> {
   method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
   /** With parameters in braces. A trailing slash makes no difference. The first match wins. */
   path: Path;
@@ -57,13 +75,15 @@ export interface Route<Path extends string = string, Query = unknown, Body = unk
   /** The media type of the answer, where that is not JSON. */
   produces?: string;
   /** What it returns is sent as JSON, unless it has begun a response of its own. */
-  handle(request: RouteRequest<ParamsOf<Path>, Query, Body>): unknown;
+  handle(request: RouteRequest<ParamsOf<Path>, Query, Body, Owner>): unknown;
 }
 
+export type RouteOf<Owner> = Route<string, unknown, unknown, Owner>;
+
 /** Routes that speak one dialect. */
-export interface Api {
+export interface Api<Owner = Service> {
   name: string;
-  routes: readonly Route[];
+  routes: readonly RouteOf<Owner>[];
   errorBody(error: HttpError): JsonObject;
 }
 
@@ -74,11 +94,18 @@ export function route<Path extends string, Query = undefined, Body = undefined>(
   return definition;
 }
 
+/** A route that `gateway --port` can serve too. */
+export function siteRoute<Path extends string, Query = undefined, Body = undefined>(
+  definition: Route<Path, Query, Body, Site>,
+): RouteOf<Site> {
+  return definition;
+}
+
 export function mountedAt(prefix: string, routes: readonly Route[]): Route[] {
   return routes.map((each) => ({ ...each, path: prefix + each.path }));
 }
 
 /** While the service drains it still takes answers and aborts, but no new work. */
-export function refuseIfStopping({ stopping }: Service): void {
+export function refuseIfStopping({ stopping }: Site): void {
   if (stopping.aborted) throw new HttpError(503, "The service is shutting down.");
 }

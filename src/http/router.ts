@@ -1,22 +1,24 @@
 import { TrieRouter } from "hono/router/trie-router";
 import { mapValues } from "../core/json.js";
 import { HttpError } from "./errors.js";
-import type { Api, Route } from "./route.js";
+import type { Api, RouteOf } from "./route.js";
 
-interface Entry {
-  api: Api;
-  route: Route;
+type Params = Record<string, string>;
+
+interface Entry<Owner> {
+  api: Api<Owner>;
+  route: RouteOf<Owner>;
 }
 
-export interface Match extends Entry {
+export interface Match<Owner> extends Entry<Owner> {
   /** Still percent-encoded. */
-  params: Record<string, string>;
+  params: Params;
 }
 
-export class Router {
-  readonly #trie = new TrieRouter<Entry>();
+export class Router<Owner> {
+  readonly #trie = new TrieRouter<Entry<Owner>>();
 
-  constructor(apis: readonly Api[]) {
+  constructor(apis: readonly Api<Owner>[]) {
     for (const api of apis) {
       for (const route of api.routes) {
         const pattern = withoutTrailingSlash(route.path).replace(/\{(\w+)\}/g, ":$1");
@@ -26,13 +28,13 @@ export class Router {
   }
 
   /** The routes at this path, whatever their methods, in the order of their declaration. */
-  at(path: string): Match[] {
+  at(path: string): Match<Owner>[] {
     const [matches] = this.#trie.match("ALL", withoutTrailingSlash(path));
-    return matches.map(([entry, params]) => ({ ...entry, params: params as Match["params"] }));
+    return matches.map(([entry, params]) => ({ ...entry, params: params as Params }));
   }
 }
 
-export function decodeParams(params: Match["params"]): Record<string, string> {
+export function decodeParams(params: Params): Record<string, string> {
   return mapValues(params, (value, name) => {
     try {
       return decodeURIComponent(value);

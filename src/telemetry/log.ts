@@ -57,3 +57,8 @@ export function lineOf({ level, message, fields }: LogRecord): string {
     .map(([name, value]) => `${name}=${JSON.stringify(value)}`);
   return [level.toUpperCase(), message.replace(/[\r\n]+\s*/g, " "), ...pairs].join(" ");
 }
+
+/** For a program that has no log of its own. */
+export function errorLog(): Log {
+  return new Log("error", [(record) => console.error(lineOf(record))]);
+}

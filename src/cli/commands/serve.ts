@@ -2,14 +2,12 @@ import { type LoadOptions, loadSettings } from "../../config/load.js";
 import { messageOf } from "../../core/errors.js";
 import { reportStatus } from "../../http/dive/status-report.js";
 import { HttpService } from "../../http/service.js";
-import { Log, type LogSink, lineOf } from "../../telemetry/log.js";
-import { logFileIn } from "../../telemetry/log-file.js";
 import type { ServeFlags } from "../definitions/serve.js";
 import { EXIT } from "../exit.js";
 import { indent, paint, plain, printAside } from "../output.js";
+import { firstSignal, logOf, portOptionsOf } from "../serving.js";
 import { loadOptionsOf } from "../with-host.js";
 
-const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 const LABEL_WIDTH = 9;
 
 export async function serve(flags: ServeFlags): Promise<number> {
@@ -30,20 +28,12 @@ export async function serve(flags: ServeFlags): Promise<number> {
 }
 
 async function start(flags: ServeFlags): Promise<HttpService> {
-  const toStderr: LogSink = (record) => printAside(plain(lineOf(record)));
-  const log = new Log(flags.logLevel, [
-    toStderr,
-    ...(flags.logDir ? [logFileIn(flags.logDir)] : []),
-  ]);
+  const log = logOf(flags);
   if (flags.pluginConfig) log.info("--plugin_config is ignored: Moorage has no plugins");
   return HttpService.start({
     load: await loadOptionsFor(flags),
     log,
-    listen: flags.listen,
-    port: flags.port || undefined,
-    allowedHosts: flags.allowedHost,
-    corsOrigins: flags.corsOrigin,
-    withoutAuth: flags.allowUnauthenticated,
+    ...portOptionsOf(flags),
     autoReload: flags.autoReload,
     oauthResourceFile: flags.oauthResourceFile,
   });
@@ -72,6 +62,7 @@ async function greet({ url, runtime: { settings, models } }: HttpService): Promi
     ["Tools", `curl ${url}/api/tools${token}`],
     ["Chat", `curl ${url}/api/chat${token} -d "message=What can you do?"`],
     ["OpenAI", `${url}/v1 is the base URL for any OpenAI client`],
+    ["MCP", `${url}/mcp offers every tool to any other host`],
     ["Routes", `${url}/openapi.json`],
   ] as const;
   const lines = rows.map(([label, text]) => {
@@ -79,18 +70,4 @@ async function greet({ url, runtime: { settings, models } }: HttpService): Promi
     return indent(paint.dim(label.padEnd(LABEL_WIDTH)) + aligned);
   });
   printAside(["", `Moorage is serving at ${paint.bold(url)}`, "", ...lines, ""].join("\n"));
-}
-
-/** A second signal exits without waiting. */
-function firstSignal(): Promise<string> {
-  return new Promise((resolve) => {
-    let isEnding = false;
-    for (const name of ENDING_SIGNALS) {
-      process.on(name, () => {
-        if (isEnding) process.exit(EXIT.cancelled);
-        isEnding = true;
-        resolve(name);
-      });
-    }
-  });
 }

@@ -3,15 +3,21 @@ import { LOG_LEVELS, type LogLevel } from "../../telemetry/log.js";
 import { type ConfigFlags, type ModelFlags, withModelFlags } from "../flags.js";
 import type { Attach } from "./attach.js";
 
-export interface ServeFlags extends ConfigFlags, ModelFlags {
+export interface NetworkFlags {
   listen: string;
   port?: number;
   allowedHost?: string[];
   corsOrigin?: string[];
   allowUnauthenticated?: boolean;
-  autoReload?: boolean;
+}
+
+export interface LogFlags {
   logLevel: LogLevel;
   logDir?: string;
+}
+
+export interface ServeFlags extends ConfigFlags, ModelFlags, NetworkFlags, LogFlags {
+  autoReload?: boolean;
   reportStatusFile?: string;
   reportStatusFd?: number;
   oauthResourceFile?: string;
@@ -35,17 +41,10 @@ const LEVEL_ALIASES = new Map([
 export function defineServeCommands(program: Command, attach: Attach): void {
   const serve = program
     .command("serve")
-    .description("serve the HTTP API: Dive's, OpenAI's and Moorage's own")
-    .optionsGroup("Network:")
-    .option("--listen <address>", "the address to listen on", "127.0.0.1")
-    .option("--port <n>", "by default, or with 0, the first free one from 61990", shortNumber)
-    .option("--allowed_host, --allowed-host <name>", "a name that clients reach it by", hosts)
-    .option("--cors_origin, --cors-origin <origin>", "let this origin's pages in", origins)
-    .option("--allow_unauthenticated, --allow-unauthenticated", "leave loopback with no auth")
-    .optionsGroup("Service:")
+    .description("serve the HTTP API: Dive's, OpenAI's and Moorage's own");
+  withNetworkFlags(serve, "by default, or with 0, the first free one from 61990");
+  withLogFlags(serve.optionsGroup("Service:"))
     .option("--auto_reload, --auto-reload", "reload the config when a file of it is saved")
-    .option("--log_level, --log-level <level>", LOG_LEVELS.join(", "), logLevel, "info")
-    .option("--log_dir, --log-dir <dir>", "also log to moorage.log there, as JSON lines")
     .option("--report_status_file, --report-status-file <file>", "write the port there once up")
     .option("--report_status_fd, --report-status-fd <n>", "or to this descriptor", shortNumber)
     .option("--oauth_resource_file, --oauth-resource-file <file>", "the page that ends a sign-in")
@@ -60,6 +59,22 @@ export function defineServeCommands(program: Command, attach: Attach): void {
   serve.addOption(new Option("--auto_generate_configs").hideHelp());
   serve.addOption(new Option("--fallback-config <file>").hideHelp());
   attach(withModelFlags(serve), async () => (await import("../commands/serve.js")).serve);
+}
+
+export function withNetworkFlags(command: Command, portHelp: string): Command {
+  return command
+    .optionsGroup("Network:")
+    .option("--listen <address>", "the address to listen on", "127.0.0.1")
+    .option("--port <n>", portHelp, shortNumber)
+    .option("--allowed_host, --allowed-host <name>", "a name that clients reach it by", hosts)
+    .option("--cors_origin, --cors-origin <origin>", "let this origin's pages in", origins)
+    .option("--allow_unauthenticated, --allow-unauthenticated", "leave loopback with no auth");
+}
+
+export function withLogFlags(command: Command): Command {
+  return command
+    .option("--log_level, --log-level <level>", LOG_LEVELS.join(", "), logLevel, "info")
+    .option("--log_dir, --log-dir <dir>", "also log to moorage.log there, as JSON lines");
 }
 
 function addAlias(

@@ -1,10 +1,10 @@
 import { VERSION } from "../../core/version.js";
 import { consoleRoutes } from "../console/routes.js";
-import { HttpError } from "../errors.js";
-import { type Api, refuseIfStopping, route } from "../route.js";
+import { type Api, route } from "../route.js";
 import { activityRoutes } from "./activity.js";
 import { contentRoutes } from "./content.js";
 import { turnEvents } from "./events.js";
+import { healthRoutes } from "./health.js";
 import { modelRoutes } from "./models.js";
 import { questionRoutes } from "./questions.js";
 import { serverEntryRoutes } from "./server-entries.js";
@@ -17,8 +17,7 @@ export function nativeApi(others: readonly Api[]): Api {
   const api: Api = {
     name: "Moorage",
     routes: [
-      health,
-      readiness,
+      ...healthRoutes,
       turnEvents,
       ...questionRoutes,
       me,
@@ -41,28 +40,6 @@ export function nativeApi(others: readonly Api[]): Api {
   };
   return api;
 }
-
-const health = route({
-  method: "GET",
-  path: "/healthz",
-  summary: "Whether the process answers",
-  access: "anyone",
-  handle: () => ({ status: "ok" }),
-});
-
-const readiness = route({
-  method: "GET",
-  path: "/readyz",
-  summary: "Whether the service can take turns",
-  access: "anyone",
-  async handle({ service }) {
-    refuseIfStopping(service);
-    await service.runtime.store.database.read("SELECT 1").catch(() => {
-      throw new HttpError(503, "The database does not answer.");
-    });
-    return { status: "ready" };
-  },
-});
 
 const me = route({
   method: "GET",

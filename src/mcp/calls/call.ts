@@ -57,6 +57,7 @@ export class Call {
 
   becomeTask(id: string): Bell {
     this.task = { id, news: new Bell() };
+    this.context.onTask?.();
     return this.task.news;
   }
 
@@ -74,6 +75,8 @@ export class Call {
     for (const [key, value] of Object.entries(this.context.meta ?? {})) {
       if (!KEYS_OF_ONE_HOP.has(key)) meta[key] = value;
     }
+    const { capabilities } = this.context;
+    if (capabilities && this.client.isStateless) meta[CLIENT_CAPABILITIES_META_KEY] = capabilities;
     meta.progressToken = this.token;
     return meta;
   }

@@ -54,8 +54,8 @@ export function checkRound(round: number): void {
 }
 
 /**
- * One at a time, once all are known to be fit. A failure is an `ErrorAnswer`, since it is no
- * reason to doubt the server's health or to try another copy of it.
+ * One at a time unless they are relayed, once all are known to be fit. A failure is an
+ * `ErrorAnswer`, since it is no reason to doubt the server's health or to try another copy.
  */
 export async function answerInputs(
   requests: [key: string, request: unknown][],
@@ -64,10 +64,17 @@ export async function answerInputs(
 ): Promise<JsonObject> {
   const inputs = requests.map(([key, request]) => [key, toInput(request)] as const);
   const responses: [string, JsonObject][] = [];
+  const { relay, roots } = call.context;
+  const answer = async ([key, input]: (typeof inputs)[number]): Promise<void> => {
+    const isRelayed = relay && (roots || input.method !== "roots/list");
+    responses.push([
+      key,
+      await (isRelayed ? relay(input, key) : answerInput(input, call, hostRoots)),
+    ]);
+  };
   try {
-    for (const [key, input] of inputs) {
-      responses.push([key, await answerInput(input, call, hostRoots)]);
-    }
+    if (relay) await Promise.all(inputs.map(answer));
+    else for (const input of inputs) await answer(input);
   } catch (error) {
     throw error instanceof ErrorAnswer ? error : new ErrorAnswer(INTERNAL_ERROR, messageOf(error));
   }

@@ -1,0 +1,38 @@
+// What the commands that run until they are stopped have in common.
+import type { PortOptions } from "../http/port.js";
+import { Log, type LogSink, lineOf } from "../telemetry/log.js";
+import { logFileIn } from "../telemetry/log-file.js";
+import type { LogFlags, NetworkFlags } from "./definitions/serve.js";
+import { EXIT } from "./exit.js";
+import { plain, printAside } from "./output.js";
+
+const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+export function logOf({ logLevel, logDir }: LogFlags): Log {
+  const toStderr: LogSink = (record) => printAside(plain(lineOf(record)));
+  return new Log(logLevel, [toStderr, ...(logDir ? [logFileIn(logDir)] : [])]);
+}
+
+export function portOptionsOf(flags: NetworkFlags): PortOptions {
+  return {
+    listen: flags.listen,
+    port: flags.port || undefined,
+    allowedHosts: flags.allowedHost,
+    corsOrigins: flags.corsOrigin,
+    withoutAuth: flags.allowUnauthenticated,
+  };
+}
+
+/** A second signal exits without waiting. */
+export function firstSignal(): Promise<string> {
+  return new Promise((resolve) => {
+    let isEnding = false;
+    for (const name of ENDING_SIGNALS) {
+      process.on(name, () => {
+        if (isEnding) process.exit(EXIT.cancelled);
+        isEnding = true;
+        resolve(name);
+      });
+    }
+  });
+}

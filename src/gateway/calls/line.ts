@@ -1,0 +1,46 @@
+import type { JsonObject } from "../../core/json.js";
+import type { LogEntry, Progress } from "../../core/source.js";
+import { type Input, wantsLog } from "../client.js";
+import { notification, type Outlet } from "../messages.js";
+import type { ClientRequest } from "../request.js";
+
+/** The way from work in progress back to the one client that caused it. */
+export interface Line {
+  readonly signal?: AbortSignal;
+  /** `key` is the server's own name for the question, where it gave one. */
+  ask(input: Input, withdrawn?: AbortSignal, key?: string): Promise<JsonObject>;
+  onProgress(progress: Progress): void;
+  onLog(entry: LogEntry): void;
+  /** The server has made a task of the call. */
+  onTask?(): void;
+}
+
+export type Work = (line: Line) => Promise<JsonObject>;
+
+/** Sends requests and notifications of its own, as servers did before 2026-07-28. */
+export class DirectLine implements Line {
+  readonly signal: AbortSignal;
+  readonly #request: ClientRequest;
+  readonly #outlet: Outlet;
+
+  constructor(request: ClientRequest, outlet: Outlet = request.reply) {
+    this.signal = request.signal;
+    this.#request = request;
+    this.#outlet = outlet;
+  }
+
+  ask(input: Input, withdrawn = this.signal): Promise<JsonObject> {
+    return this.#request.session.questions.ask(input, this.#outlet, withdrawn);
+  }
+
+  onProgress(progress: Progress): void {
+    const progressToken = this.#request.meta?.progressToken;
+    if (progressToken === undefined) return;
+    this.#outlet.send(notification("notifications/progress", { ...progress, progressToken }));
+  }
+
+  onLog(entry: LogEntry): void {
+    if (!wantsLog(this.#request.client, entry.level)) return;
+    this.#outlet.send(notification("notifications/message", entry));
+  }
+}

@@ -1,0 +1,94 @@
+import { INVALID_PARAMS } from "@modelcontextprotocol/client";
+import { offers } from "../../catalog/content.js";
+import type { Server } from "../../catalog/server.js";
+import type { JsonObject } from "../../core/json.js";
+import { ErrorAnswer } from "../../core/source-errors.js";
+import { perform } from "../calls/perform.js";
+import { isStateless } from "../client.js";
+import { qualified, unqualified } from "../directory.js";
+import { RESOURCE_NOT_FOUND, textParam } from "../protocol.js";
+import type { ClientRequest } from "../request.js";
+import { contentOf, gather } from "./servers.js";
+
+/** `shown` turns any address of that server into what this client should call it. */
+type AtServer<Result> = (
+  server: Server,
+  uri: string,
+  shown: (uri: string) => string,
+) => Promise<Result>;
+
+export async function listResources(request: ClientRequest): Promise<JsonObject> {
+  return { resources: await listed(request, "resources", "uri") };
+}
+
+export async function listTemplates(request: ClientRequest): Promise<JsonObject> {
+  return { resourceTemplates: await listed(request, "resourceTemplates", "uriTemplate") };
+}
+
+export function readResource(request: ClientRequest): Promise<JsonObject> {
+  const asked = textParam(request.params, "uri");
+  return perform(request, (line) =>
+    atOwner(request, asked, async (server, uri, shown) => {
+      const result = await contentOf(request, server, line).readResource(uri);
+      return {
+        ...result,
+        contents: result.contents.map((item) => ({ ...item, uri: shown(item.uri) })),
+      };
+    }),
+  );
+}
+
+/**
+ * Does the work at the server that has the address. Where no listing tells which that is, each
+ * is tried in turn, and the first one's refusal stands for all.
+ */
+export async function atOwner<Result>(
+  request: ClientRequest,
+  asked: string,
+  work: AtServer<Result>,
+): Promise<Result> {
+  let refusal: ErrorAnswer | undefined;
+  for (const server of await candidatesFor(request, asked)) {
+    const own = unqualified(server.name, asked);
+    if (!request.view.access.showsResource(server.name, own ?? asked)) continue;
+    try {
+      const shown = (uri: string): string => (own ? qualified({ server: server.name, uri }) : uri);
+      return await work(server, own ?? asked, shown);
+    } catch (error) {
+      if (!(error instanceof ErrorAnswer)) throw error;
+      refusal ??= error;
+    }
+  }
+  if (refusal && refusal.rpcCode !== RESOURCE_NOT_FOUND) throw refusal;
+  // 2026-07-28 gave up the code that says so.
+  const code = isStateless(request.client) ? INVALID_PARAMS : RESOURCE_NOT_FOUND;
+  throw new ErrorAnswer(
+    code,
+    refusal?.message ?? "There is no such resource.",
+    refusal?.data ?? { uri: asked },
+  );
+}
+
+async function candidatesFor(request: ClientRequest, uri: string): Promise<Server[]> {
+  const { servers, directory } = request.view;
+  const offering = servers.filter((server) => offers(server, "resources"));
+  const named = offering.find(({ name }) => unqualified(name, uri) !== undefined);
+  if (named) return [named];
+  if (offering.length < 2) return offering;
+  if (!directory.isComplete) await Promise.all([listResources(request), listTemplates(request)]);
+  const owner = directory.likelyOwner(uri);
+  return offering.sort((one, other) => Number(other.name === owner) - Number(one.name === owner));
+}
+
+async function listed(
+  request: ClientRequest,
+  kind: "resources" | "resourceTemplates",
+  key: "uri" | "uriTemplate",
+): Promise<JsonObject[]> {
+  const { access, directory } = request.view;
+  const places = (await gather(request, kind))
+    .map(({ server, entry }) => ({ server, entry, uri: String((entry as JsonObject)[key]) }))
+    .filter(({ server, uri }) => access.showsResource(server, uri));
+  const addresses = directory.learn(kind, places);
+  return places.map(({ entry }, index) => ({ ...entry, [key]: addresses[index] }));
+}

@@ -1,0 +1,52 @@
+import { isObject, type JsonObject, roundExactNumbers } from "../core/json.js";
+import { ErrorAnswer } from "../core/source-errors.js";
+import { abortable } from "../core/waiting.js";
+import { toError } from "../mcp/framing/json-rpc.js";
+import type { Input } from "./client.js";
+import { notification, type Outlet } from "./messages.js";
+
+interface Waiter {
+  outlet: Outlet;
+  resolve(result: JsonObject): void;
+  reject(error: ErrorAnswer): void;
+}
+
+/** The gateway's own requests to one client, until they are answered. */
+export class Questions {
+  readonly #waiters = new Map<unknown, Waiter>();
+  #lastId = 0;
+
+  /** Where the oldest open one was asked. */
+  get outlet(): Outlet | undefined {
+    return this.#waiters.values().next().value?.outlet;
+  }
+
+  async ask(input: Input, outlet: Outlet, withdrawn: AbortSignal): Promise<JsonObject> {
+    withdrawn.throwIfAborted();
+    const id = ++this.#lastId;
+    const answered = new Promise<JsonObject>((resolve, reject) => {
+      this.#waiters.set(id, { outlet, resolve, reject });
+    });
+    outlet.send({ jsonrpc: "2.0", id, ...input });
+    try {
+      return await abortable(answered, withdrawn);
+    } finally {
+      const wasOpen = this.#waiters.delete(id);
+      if (wasOpen) outlet.send(notification("notifications/cancelled", { requestId: id }));
+    }
+  }
+
+  /** Any answer to it is a sign of life, and none is waited for. */
+  ping(outlet: Outlet): void {
+    outlet.send({ jsonrpc: "2.0", id: ++this.#lastId, method: "ping" });
+  }
+
+  settle(id: unknown, result: unknown, error: unknown): void {
+    const waiter = this.#waiters.get(id);
+    this.#waiters.delete(id);
+    if (error) {
+      const { code, message, data } = toError(roundExactNumbers(error));
+      waiter?.reject(new ErrorAnswer(code, message, data));
+    } else waiter?.resolve(isObject(result) ? result : {});
+  }
+}

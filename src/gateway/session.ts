@@ -1,0 +1,134 @@
+// The core of the gateway, which knows no transport: a client's messages in, answers out.
+import { randomUUID } from "node:crypto";
+import { isObject, type JsonObject } from "../core/json.js";
+import { type Client, claimedRevision, STRANGER, statelessClient } from "./client.js";
+import type { Gateway } from "./gateway.js";
+import {
+  batchReply,
+  errorAnswer,
+  isSameId,
+  type Message,
+  type Outlet,
+  type Reply,
+  type RequestId,
+  type RequestMessage,
+} from "./messages.js";
+import { serve } from "./methods/index.js";
+import type { Watch } from "./methods/watch.js";
+import { Questions } from "./questions.js";
+import type { Sender } from "./request.js";
+
+export interface SessionOptions {
+  transport: string;
+  user: string;
+  /** Offer this server alone, under its own names. */
+  server?: string;
+  /** For messages that belong to no request. Without one, the session serves a single request. */
+  outlet?: Outlet;
+}
+
+interface Running {
+  id: RequestId;
+  cancellation: AbortController;
+}
+
+/** One client's protocol state. No id or token of a client's goes beyond it. */
+export class Session implements Outlet {
+  /** Absent when it serves a single request. */
+  readonly id: string | undefined;
+  readonly options: SessionOptions;
+  readonly questions = new Questions();
+  client: Client = STRANGER;
+  /** The changes that the client hears of, once it has initialized. */
+  watch: Watch | undefined;
+  readonly #gateway: Gateway;
+  readonly #running = new Set<Running>();
+  #isClosed = false;
+
+  constructor(gateway: Gateway, options: SessionOptions) {
+    this.id = options.outlet && randomUUID();
+    this.options = options;
+    this.#gateway = gateway;
+  }
+
+  /** A request is running that does not wait for the client itself. */
+  get isWorking(): boolean {
+    return this.#running.size > 0 && !this.questions.outlet;
+  }
+
+  send(message: JsonObject | JsonObject[]): void {
+    this.options.outlet?.send(message);
+  }
+
+  /** Always ends `reply`, and never throws. */
+  receive(message: Message | Message[], sender: Sender, reply: Reply): void {
+    if (Array.isArray(message)) {
+      const part = batchReply(message.length, reply);
+      for (const each of message) this.receive(each, sender, part);
+    } else if (message.kind === "request") {
+      void this.#serve(message, sender, reply);
+    } else if (message.kind === "invalid") {
+      reply.end(errorAnswer(message.id, message.problem), message.problem);
+    } else {
+      if (message.kind === "answer")
+        this.questions.settle(message.id, message.result, message.error);
+      else if (message.method === "notifications/cancelled") this.#cancel(message.params.requestId);
+      reply.end();
+    }
+  }
+
+  ping(): void {
+    this.questions.ping(this.questions.outlet ?? this);
+  }
+
+  /** Cancels its requests, and frees all that it held. */
+  close(): void {
+    if (this.#isClosed) return;
+    this.#isClosed = true;
+    for (const { cancellation } of this.#running) cancellation.abort();
+    this.watch?.close();
+    if (this.id) this.#gateway.endSession(this.options.user, this.id);
+  }
+
+  async #serve(
+    { id, method, params }: RequestMessage,
+    sender: Sender,
+    reply: Reply,
+  ): Promise<void> {
+    const gateway = this.#gateway;
+    const running = { id, cancellation: new AbortController() };
+    const { signal } = running.cancellation;
+    this.#running.add(running);
+    try {
+      if (this.#isClosed) return reply.end();
+      const isOnItsOwn = claimedRevision(params) !== undefined || method === "server/discover";
+      const result = await serve({
+        gateway,
+        session: this,
+        principal: sender.principal,
+        headers: sender.headers,
+        client: isOnItsOwn ? statelessClient(params) : this.client,
+        view: gateway.viewOf(sender.principal, this.options.server),
+        id,
+        method,
+        params,
+        meta: isObject(params._meta) ? params._meta : undefined,
+        reply,
+        signal,
+      });
+      reply.end(signal.aborted ? undefined : { jsonrpc: "2.0", id, result });
+    } catch (error) {
+      if (signal.aborted) return reply.end();
+      gateway.noteFailure(error);
+      reply.end(errorAnswer(id, error), error);
+    } finally {
+      this.#running.delete(running);
+    }
+  }
+
+  #cancel(requestId: unknown): void {
+    for (const { id, cancellation } of this.#running) {
+      if (isSameId(id, requestId)) cancellation.abort();
+    }
+  }
+}

@@ -1,0 +1,18 @@
+export const METADATA_PATH = "/.well-known/oauth-protected-resource";
+
+const PATH = /^\/(mcp|sse|ws|messages)(?:\/([^/?]+))?\/?(?:\?|$)/;
+
+export interface McpPath {
+  door: "mcp" | "sse" | "ws" | "messages";
+  /** Still percent-encoded. */
+  server: string | undefined;
+}
+
+export function mcpPathOf(url: string): McpPath | undefined {
+  const match = PATH.exec(url);
+  return match ? { door: match[1] as McpPath["door"], server: match[2] } : undefined;
+}
+
+export function isGatewayUrl(url: string): boolean {
+  return PATH.test(url) || url.startsWith(METADATA_PATH);
+}
