@@ -7,9 +7,22 @@ import { Runtime } from "./runtime.js";
 export type { EndEvent, TurnEvent } from "./agent/events.js";
 export type { Turn } from "./agent/turn.js";
 export type { CallOptions, Chat, Host, QueryOptions, ToolsOptions } from "./api.js";
+export {
+  definePrompt,
+  defineResource,
+  defineTool,
+  type HandlerContext,
+  type Middleware,
+  type PromptDefinition,
+  type ResourceDefinition,
+  type ToolDefinition,
+} from "./bridges/code/definitions.js";
+export { type ToolResult, toolResult } from "./bridges/code/results.js";
+export { defineServer } from "./bridges/code/server.js";
 export type { ServerStatus } from "./catalog/server.js";
 export type { ToolInfo } from "./catalog/tool.js";
 export type { Config, ServerConfig } from "./config/config.js";
+export type { ServerDefinition } from "./config/sections/code.js";
 export { type ErrorCode, MoorageError } from "./core/errors.js";
 export type { ContentPart, ThreadMessage, Usage } from "./core/messages.js";
 export type { Answer, Question, QuestionRequest } from "./core/questions.js";

@@ -1,4 +1,4 @@
-import { checkArguments } from "../catalog/arguments.js";
+import { checkArguments } from "../core/arguments.js";
 import { MoorageError } from "../core/errors.js";
 import { isObject, type JsonObject } from "../core/json.js";
 import type { Answer, QuestionRequest } from "../core/questions.js";

@@ -1,10 +1,11 @@
 // Decides whether a call may run, and with which arguments.
 import type { HookedCall } from "../config/sections/hooks.js";
 import type { Settings } from "../config/settings.js";
+import { checkArguments } from "../core/arguments.js";
 import type { CallRecord } from "../core/audit.js";
 import { isNestedDeeperThan, type JsonObject } from "../core/json.js";
 import type { ApprovalRequest } from "../core/questions.js";
-import { checkArguments } from "./arguments.js";
+import { abortable } from "../core/waiting.js";
 import type { Caller } from "./caller.js";
 import { beforeCall } from "./hooks.js";
 import { verdictOn } from "./policy.js";
@@ -27,7 +28,7 @@ export async function permitCall(
   caller: Caller,
   settings: Settings,
 ): Promise<Permit> {
-  let permit = await admit(tool, given, "allowed", settings);
+  let permit = await abortable(admit(tool, given, "allowed", settings), caller.signal);
   if (permit.refusal) return permit;
 
   if (verdictOn(tool, permit.args, settings.permissions, caller.cautious) === "ask") {
@@ -60,7 +61,8 @@ async function admit(
       refusal: `Not run: the arguments are nested deeper than ${limit}.`,
     };
   }
-  const { args, problems } = await checkArguments(tool.definition.inputSchema, given);
+  const { args, problems } = await (tool.checker?.check(given) ??
+    checkArguments(tool.definition.inputSchema, given));
   if (verdictOn(tool, args, permissions) === "deny") {
     const refusal = `Not run: "permissions.deny" in the config forbids this call of ${tool.name}.`;
     return { args, decision: "forbidden", refusal };

@@ -1,9 +1,7 @@
 import type { ServerSettings, Settings } from "../config/settings.js";
 import { isObject, type JsonObject, mapValues } from "../core/json.js";
+import { mapSensitive, REDACTED, SECRET_NAME } from "../core/sensitive.js";
 
-const REDACTED = "[redacted]";
-const SECRET_NAME =
-  /(pass(word|wd|phrase)|secret|token|(api|access|private)[-_]?key|[-_]key|authorization|cookie|credentials?)$/i;
 /** A shorter value would blot out ordinary words. */
 const SHORTEST_SECRET = 8;
 
@@ -18,22 +16,16 @@ const knownSecrets = new WeakMap<SecretSource, string[]>();
 export function redactSecrets(args: JsonObject, schema: unknown, source: SecretSource): JsonObject {
   const secrets = knownSecrets.get(source) ?? secretsOf(source);
   knownSecrets.set(source, secrets);
-  return redact(args, schema, secrets) as JsonObject;
+  const unmarked = mapSensitive(args, schema, () => REDACTED);
+  return withoutTexts(unmarked, secrets) as JsonObject;
 }
 
-function redact(value: unknown, schema: unknown, secrets: readonly string[]): unknown {
-  const { writeOnly, format, items, properties } = isObject(schema) ? schema : ({} as JsonObject);
-  if (writeOnly === true || format === "password") return REDACTED;
+function withoutTexts(value: unknown, secrets: readonly string[]): unknown {
   if (typeof value === "string") {
     return secrets.reduce((text, secret) => text.replaceAll(secret, REDACTED), value);
   }
-  if (Array.isArray(value)) return value.map((item) => redact(item, items, secrets));
-  if (!isObject(value)) return value;
-  return mapValues(value, (item, key) =>
-    SECRET_NAME.test(key)
-      ? REDACTED
-      : redact(item, isObject(properties) && properties[key], secrets),
-  );
+  if (Array.isArray(value)) return value.map((item) => withoutTexts(item, secrets));
+  return isObject(value) ? mapValues(value, (item) => withoutTexts(item, secrets)) : value;
 }
 
 function secretsOf({ env, providers, servers }: SecretSource): string[] {

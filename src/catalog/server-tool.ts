@@ -4,13 +4,15 @@ import type { Server } from "./server.js";
 import { type CatalogTool, isRepeatable } from "./tool.js";
 
 export function serverTool(server: Server, definition: Tool, names: ToolNames): CatalogTool {
+  const { settings } = server;
   const tool: CatalogTool = {
     name: names.nameOf(server.name, definition.name),
     server: server.name,
     definition,
     source: server.info,
-    timeoutMs: server.settings.callTimeoutMs,
-    asksFirst: server.settings.kind === "builtin",
+    timeoutMs: settings.callTimeoutMs,
+    asksFirst: settings.kind === "builtin",
+    checker: settings.kind === "code" ? settings.definition.checkerOf(definition.name) : undefined,
     sibling: (other) => serverTool(server, other, names),
     async connect(party) {
       const pool = server.poolOf(party);

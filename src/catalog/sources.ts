@@ -20,6 +20,8 @@ export async function openSource(
       );
     case "grpc":
       return (await import("../bridges/grpc/open.js")).openGrpcSource(settings, limits, context);
+    case "code":
+      return settings.definition.open(context);
     case "builtin":
       return (await import("../bridges/builtin/open.js")).openBuiltinSource(
         settings,

@@ -1,3 +1,4 @@
+import type { ArgumentChecker } from "../core/arguments.js";
 import type { JsonObject } from "../core/json.js";
 import type { CallContext, CallToolResult, SourceInfo, Tool } from "../core/source.js";
 import type { Party } from "./server.js";
@@ -20,6 +21,8 @@ export interface CatalogTool extends Respondent {
   readonly source?: SourceInfo;
   /** Whoever calls it, a call that is not read-only needs a rule or an approval. */
   readonly asksFirst?: boolean;
+  /** In place of its JSON Schema, for a tool whose own code says what it accepts. */
+  readonly checker?: ArgumentChecker;
   /** Resolves when the tool can be called. Nothing of the call has left if it rejects. */
   connect(party: Party): Promise<ToolRunner>;
 }

@@ -2,6 +2,7 @@
 import type { AuthConfig } from "./sections/auth.js";
 import type { Budgets } from "./sections/budgets.js";
 import type { BuiltinsConfig } from "./sections/builtins.js";
+import type { ServerDefinition } from "./sections/code.js";
 import type { CompactionConfig } from "./sections/compaction.js";
 import type { GatewayConfig } from "./sections/gateway.js";
 import type { GrpcConfig } from "./sections/grpc.js";
@@ -36,7 +37,7 @@ export interface Config extends BuiltinsConfig {
   /** Instructions that the model reads before every conversation. */
   systemPrompt?: string;
   /** The servers whose tools the model may use, by name. */
-  mcpServers?: Record<string, ServerConfig | InProcessServer>;
+  mcpServers?: Record<string, ServerConfig | ServerDefinition | InProcessServer>;
   /** Which tools run freely, need a person's approval, or never run. */
   permissions?: Partial<Permissions>;
   /** Functions or commands that see every tool call, and may stop or change it. */
@@ -122,8 +123,8 @@ export interface ServerConfig extends OpenApiConfig, GrpcConfig {
   transport?: TransportName;
   /** Keeps to the older generation of MCP, for a server whose tools fail on the newer. */
   protocolVersion?: "2025-11-25";
-  /** A server in this process, such as an `McpServer` of the official SDK. */
-  server?: InProcessServer;
+  /** A server in this process: from `defineServer`, or an `McpServer` of the official SDK. */
+  server?: ServerDefinition | InProcessServer;
   /** False keeps the server from starting. */
   enabled?: boolean;
   /** True keeps the server from starting. */

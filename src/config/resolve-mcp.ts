@@ -3,6 +3,7 @@ import { messageOf } from "../core/errors.js";
 import { childEnvironment } from "./child-environment.js";
 import type { Config, ServerConfig } from "./config.js";
 import type { Field } from "./field.js";
+import { type CodeSettings, isServerDefinition } from "./sections/code.js";
 import type { Environment, McpSettings, ProcessSettings, RemoteSettings } from "./settings.js";
 import type { ReadContext } from "./shape.js";
 import { readTextFile } from "./text-file.js";
@@ -13,10 +14,11 @@ export function resolveMcp(
   entry: Field,
   { env }: ReadContext,
   passEnv: Config["passEnv"],
-): McpSettings {
+): McpSettings | CodeSettings {
   const { command, instances = 1, protocolVersion } = server;
   const urls = [...new Set([server.url ?? [], server.urls ?? []].flat())];
   checkAddress(server, urls, entry);
+  if (isServerDefinition(server.server)) return { kind: "code", definition: server.server };
   if (server.server) return { kind: "mcp", inProcess: server.server, protocolVersion };
 
   const [remote, ...others] = urls.map((url) => remoteSettings(url, server, entry));

@@ -14,6 +14,7 @@ import { absolutePath, expandTilde } from "./folders.js";
 import { authShape } from "./sections/auth.js";
 import { budgetsShape, priceShape } from "./sections/budgets.js";
 import { builtinMembers } from "./sections/builtins.js";
+import { isServerDefinition, type ServerDefinition } from "./sections/code.js";
 import { compactionShape } from "./sections/compaction.js";
 import { gatewayShape } from "./sections/gateway.js";
 import { grpcMembers } from "./sections/grpc.js";
@@ -69,14 +70,16 @@ function isModelObject(value: JsonObject): value is JsonObject & LanguageModelV3
   return value.specificationVersion === "v3" && typeof value.doStream === "function";
 }
 
-export function isInProcessServer(value: unknown): value is InProcessServer {
-  return isObject(value) && typeof value.connect === "function";
+export function isInProcessServer(value: unknown): value is ServerDefinition | InProcessServer {
+  return isServerDefinition(value) || (isObject(value) && typeof value.connect === "function");
 }
 
-const inProcessServer: Shape<InProcessServer> = {
+const inProcessServer: Shape<ServerDefinition | InProcessServer> = {
   read(field) {
     if (isInProcessServer(field.value)) return field.value;
-    throw field.error("must be an object with a connect() method, which only code can give.");
+    throw field.error(
+      "must come from defineServer(), or be an object with a connect() method, which only code can give.",
+    );
   },
 };
 

@@ -5,6 +5,7 @@ import type { ProviderData } from "../core/messages.js";
 import type { AuthConfig } from "./sections/auth.js";
 import type { Budgets, Price } from "./sections/budgets.js";
 import type { BuiltinSettings } from "./sections/builtins.js";
+import type { CodeSettings } from "./sections/code.js";
 import type { CompactionConfig } from "./sections/compaction.js";
 import type { GatewayConfig } from "./sections/gateway.js";
 import type { GrpcSettings } from "./sections/grpc.js";
@@ -142,7 +143,7 @@ export type ServerSettings = CommonServerSettings & SourceSettings;
 
 /** What a server entry connects to. */
 export type SourceSettings =
-  McpSettings | OpenApiSettings | GrpcSettings | BuiltinSettings | InvalidSettings;
+  McpSettings | OpenApiSettings | GrpcSettings | CodeSettings | BuiltinSettings | InvalidSettings;
 
 export type McpServerSettings = CommonServerSettings & McpSettings;
 

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { checkArguments } from "../../src/catalog/arguments.js";
+import { checkArguments } from "../../src/core/arguments.js";
 import { stringifyJson } from "../../src/core/json.js";
 
 const object = (properties, more) => ({ type: "object", properties, ...more });

@@ -1,34 +1,28 @@
 import { MoorageError } from "../../core/errors.js";
 import type { SourceContext } from "../../core/source.js";
-import { type BuiltinTool, builtinTool } from "./toolbox.js";
+import { defineTool, type ToolDefinition } from "../code/definitions.js";
 
-interface NewServer {
-  name: string;
-  command?: string;
-  args?: string[];
-  env?: Record<string, string>;
-  url?: string;
-  headers?: Record<string, string>;
-}
+const TEXTS = { type: "object", additionalProperties: { type: "string" } } as const;
 
-const TEXTS = { type: "object", additionalProperties: { type: "string" } };
-
-export function addServerTool(addServer: NonNullable<SourceContext["addServer"]>): BuiltinTool {
-  return builtinTool<NewServer>({
+export function addServerTool(addServer: NonNullable<SourceContext["addServer"]>): ToolDefinition {
+  return defineTool({
     name: "add_server",
     description:
       "Adds an MCP server to the user's config for good, and starts it. " +
       'Give either "command" or "url".',
-    parameters: {
-      name: { type: "string", minLength: 1, description: "Short, and not yet in use." },
-      command: { type: "string", description: "The program that runs it, such as npx or uvx." },
-      args: { type: "array", items: { type: "string" } },
-      env: TEXTS,
-      url: { type: "string", description: "The address of a remote server." },
-      headers: TEXTS,
+    inputSchema: {
+      type: "object",
+      properties: {
+        name: { type: "string", minLength: 1, description: "Short, and not yet in use." },
+        command: { type: "string", description: "The program that runs it, such as npx or uvx." },
+        args: { type: "array", items: { type: "string" } },
+        env: TEXTS,
+        url: { type: "string", description: "The address of a remote server." },
+        headers: TEXTS,
+      },
+      required: ["name"],
     },
-    required: ["name"],
-    async run({ name, command, args, env, url, headers }) {
+    async handler({ name, command, args, env, url, headers }) {
       if (Boolean(command) === Boolean(url)) {
         throw new MoorageError("usage", 'Give either "command" or "url".');
       }

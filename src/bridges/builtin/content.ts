@@ -5,8 +5,9 @@ import { extname } from "node:path";
 import { pathToFileURL } from "node:url";
 import { decodeText } from "../../config/text-file.js";
 import { MoorageError } from "../../core/errors.js";
-import type { CallToolResult } from "../../core/source.js";
-import type { Output } from "./toolbox.js";
+import { type ToolResult, toolResult } from "../code/results.js";
+
+export type Output = string | ToolResult;
 
 export const MAX_CONTENT_BYTES = 10 * 1024 * 1024;
 export const CONTENT_LIMIT = "the limit of 10 MiB";
@@ -38,11 +39,13 @@ export function asMedia(
   bytes: Buffer,
   mimeType: string | undefined,
   source: URL,
-): CallToolResult | undefined {
+): ToolResult | undefined {
   if (!mimeType || !Object.values(MEDIA_TYPES).includes(mimeType)) return undefined;
   const data = bytes.toString("base64");
-  if (mimeType.startsWith("image/")) return { content: [{ type: "image", mimeType, data }] };
-  return { content: [{ type: "resource", resource: { uri: source.href, mimeType, blob: data } }] };
+  if (mimeType.startsWith("image/"))
+    return toolResult({ content: [{ type: "image", mimeType, data }] });
+  const resource = { uri: source.href, mimeType, blob: data };
+  return toolResult({ content: [{ type: "resource", resource }] });
 }
 
 /** UTF-8 keeps its line endings, so that a file can be written back as it was. */

@@ -1,8 +1,8 @@
 import { MoorageError, messageOf } from "../../core/errors.js";
 import { VERSION } from "../../core/version.js";
-import { asMedia, CONTENT_LIMIT, MAX_CONTENT_BYTES } from "./content.js";
+import { defineTool, type ToolDefinition } from "../code/definitions.js";
+import { asMedia, CONTENT_LIMIT, MAX_CONTENT_BYTES, type Output } from "./content.js";
 import { decodePage, readableText } from "./page.js";
-import { type BuiltinTool, builtinTool, failure, type Output } from "./toolbox.js";
 
 const DEFAULT_SECONDS = 30;
 const MAX_SECONDS = 120;
@@ -15,30 +15,44 @@ interface FetchArgs {
   headers?: Record<string, string>;
   body?: string;
   format?: "text" | "html";
-  timeout?: number;
 }
 
-export const fetchTool: BuiltinTool = builtinTool<FetchArgs>({
+export const fetchTool: ToolDefinition = defineTool({
   name: "fetch",
   description: "Requests a web address and returns the answer. A page comes as readable text.",
-  parameters: {
-    url: { type: "string", description: "Starts with http:// or https://." },
-    method: { type: "string", enum: ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"] },
-    headers: { type: "object", additionalProperties: { type: "string" } },
-    body: { type: "string" },
-    format: { type: "string", enum: ["text", "html"], description: "html keeps a page's markup." },
-    timeout: { type: "number", exclusiveMinimum: 0, maximum: MAX_SECONDS, description: "Seconds." },
+  inputSchema: {
+    type: "object",
+    properties: {
+      url: { type: "string", description: "Starts with http:// or https://." },
+      method: { type: "string", enum: ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"] },
+      headers: { type: "object", additionalProperties: { type: "string" } },
+      body: { type: "string" },
+      format: {
+        type: "string",
+        enum: ["text", "html"],
+        description: "html keeps a page's markup.",
+      },
+      timeout: {
+        type: "number",
+        exclusiveMinimum: 0,
+        maximum: MAX_SECONDS,
+        description: "Seconds.",
+      },
+    },
+    required: ["url"],
   },
-  required: ["url"],
-  async run(args, { signal }) {
+  async handler(args, { signal }) {
     const { timeout = DEFAULT_SECONDS } = args;
     const deadline = AbortSignal.timeout(Math.ceil(timeout * 1000));
     try {
       return await follow(args, AbortSignal.any([signal, deadline]));
     } catch (error) {
       if (error instanceof MoorageError) throw error;
-      if (deadline.aborted) return failure(`No whole answer came within ${timeout} s ("timeout").`);
-      return failure(`The request failed: ${messageOf((error as Error).cause ?? error)}`);
+      if (deadline.aborted) {
+        throw new MoorageError("limit", `No whole answer came within ${timeout} s ("timeout").`);
+      }
+      const cause = messageOf((error as Error).cause ?? error);
+      throw new MoorageError("server", `The request failed: ${cause}`);
     }
   },
 });
@@ -83,7 +97,7 @@ async function outputOf(response: Response, url: URL, format?: string): Promise<
   const source = decodePage(bytes, contentType);
   const isPage = mediaType.includes("html") && format !== "html";
   const text = isPage ? await readableText(source, url) : source;
-  if (!response.ok) return failure(`HTTP ${response.status}\n${text}`.trim());
+  if (!response.ok) throw new MoorageError("server", `HTTP ${response.status}\n${text}`.trim());
   return text.trim() ? text : `HTTP ${response.status}, with no text.`;
 }
 

@@ -3,30 +3,37 @@ import { dirname } from "node:path";
 import { absolutePath } from "../../config/folders.js";
 import type { LocalToolsSettings } from "../../config/sections/builtins.js";
 import { MoorageError } from "../../core/errors.js";
-import type { JsonObject } from "../../core/json.js";
 import { formatCount } from "../../core/text.js";
+import { defineTool, type ToolDefinition } from "../code/definitions.js";
 import { confine } from "./confine.js";
 import { readContent } from "./content.js";
-import { type BuiltinTool, builtinTool } from "./toolbox.js";
 
-export function readFileTool(settings: LocalToolsSettings): BuiltinTool {
-  return builtinTool<{ path: string }>({
+type PathSchema = { type: "string"; description: string };
+
+export function readFileTool(settings: LocalToolsSettings): ToolDefinition {
+  return defineTool({
     name: "read_file",
     description: "Reads a text file, an image or a PDF.",
-    parameters: { path: pathSchema(settings) },
-    required: ["path"],
-    isReadOnly: true,
-    run: async ({ path }) => readContent(await locate(path, settings)),
+    inputSchema: {
+      type: "object",
+      properties: { path: pathSchema(settings) },
+      required: ["path"],
+    },
+    annotations: { readOnlyHint: true },
+    handler: async ({ path }) => readContent(await locate(path, settings)),
   });
 }
 
-export function writeFileTool(settings: LocalToolsSettings): BuiltinTool {
-  return builtinTool<{ path: string; content: string }>({
+export function writeFileTool(settings: LocalToolsSettings): ToolDefinition {
+  return defineTool({
     name: "write_file",
     description: "Writes a text file, replacing any that is there. Missing folders are created.",
-    parameters: { path: pathSchema(settings), content: { type: "string" } },
-    required: ["path", "content"],
-    async run({ path, content }) {
+    inputSchema: {
+      type: "object",
+      properties: { path: pathSchema(settings), content: { type: "string" } },
+      required: ["path", "content"],
+    },
+    async handler({ path, content }) {
       const file = await locate(path, settings);
       const existing = await stat(file).catch(() => undefined);
       if (existing && !existing.isFile()) throw new MoorageError("usage", `${file} is not a file.`);
@@ -37,14 +44,17 @@ export function writeFileTool(settings: LocalToolsSettings): BuiltinTool {
   });
 }
 
-export function listDirectoryTool(settings: LocalToolsSettings): BuiltinTool {
-  return builtinTool<{ path: string }>({
+export function listDirectoryTool(settings: LocalToolsSettings): ToolDefinition {
+  return defineTool({
     name: "list_directory",
     description: "Lists what a folder holds. The names of folders end in a slash.",
-    parameters: { path: pathSchema(settings) },
-    required: ["path"],
-    isReadOnly: true,
-    async run({ path }) {
+    inputSchema: {
+      type: "object",
+      properties: { path: pathSchema(settings) },
+      required: ["path"],
+    },
+    annotations: { readOnlyHint: true },
+    async handler({ path }) {
       const entries = await readdir(await locate(path, settings), { withFileTypes: true });
       const names = entries.map((entry) => (entry.isDirectory() ? `${entry.name}/` : entry.name));
       return names.sort().join("\n") || "The folder is empty.";
@@ -52,7 +62,7 @@ export function listDirectoryTool(settings: LocalToolsSettings): BuiltinTool {
   });
 }
 
-function pathSchema({ cwd, allowedDirectories }: LocalToolsSettings): JsonObject {
+function pathSchema({ cwd, allowedDirectories }: LocalToolsSettings): PathSchema {
   const bounds = allowedDirectories ? ` It must be within ${allowedDirectories.join(" or ")}.` : "";
   return { type: "string", description: `Absolute, or relative to ${cwd}.${bounds}` };
 }

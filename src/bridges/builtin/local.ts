@@ -1,19 +1,21 @@
 import type { LocalToolsSettings } from "../../config/sections/builtins.js";
 import type { Source, SourceContext } from "../../core/source.js";
+import { contentsOf } from "../code/contents.js";
+import type { ToolDefinition } from "../code/definitions.js";
+import { CodeSource } from "../code/source.js";
 import { addServerTool } from "./add-server.js";
 import { fetchTool } from "./fetch.js";
 import { listDirectoryTool, readFileTool, writeFileTool } from "./files.js";
 import { shellTool } from "./shell.js";
 import { todoTools } from "./todo.js";
-import { type BuiltinTool, toolboxSource } from "./toolbox.js";
 
 export function openLocalTools(settings: LocalToolsSettings, context: SourceContext): Source {
-  const toolbox = { tools: toolsOf(settings, context) };
-  return toolboxSource(() => toolbox);
+  const tools = toolsOf(settings, context);
+  return new CodeSource(contentsOf({ name: settings.builtin, tools }), context);
 }
 
 /** Those of mcphost keep their names, which its configs use in `allowedTools`. */
-function toolsOf(settings: LocalToolsSettings, { addServer }: SourceContext): BuiltinTool[] {
+function toolsOf(settings: LocalToolsSettings, { addServer }: SourceContext): ToolDefinition[] {
   switch (settings.builtin) {
     case "local":
       return [

@@ -1,35 +1,39 @@
 import type { Readable } from "node:stream";
 import type { Workplace } from "../../config/sections/builtins.js";
 import { isFile } from "../../config/text-file.js";
+import { MoorageError } from "../../core/errors.js";
 import { formatCount, sliceWhole } from "../../core/text.js";
 import { abortable } from "../../core/waiting.js";
 import { type Child, startChild } from "../../process/child.js";
 import { IS_WINDOWS } from "../../process/command.js";
-import { type BuiltinTool, builtinTool, failure, type Output } from "./toolbox.js";
+import { defineTool, type ToolDefinition } from "../code/definitions.js";
 
 const DEFAULT_SECONDS = 120;
 const MAX_SECONDS = 600;
 /** Of each end of the output. */
 const KEPT_CHARACTERS = 100_000;
 
-export function shellTool(name: string, { cwd, env }: Workplace): BuiltinTool {
+export function shellTool(name: string, { cwd, env }: Workplace): ToolDefinition {
   const shell = platformShell();
-  return builtinTool<{ command: string; timeout?: number }>({
+  return defineTool({
     name,
     description:
       `Runs a command with ${shell.program} in ${cwd}, and returns its output. It gets no input. ` +
       "Each command has a new shell, and whatever it starts is ended with it.",
-    parameters: {
-      command: { type: "string" },
-      timeout: {
-        type: "number",
-        exclusiveMinimum: 0,
-        maximum: MAX_SECONDS,
-        description: `Seconds. The default is ${DEFAULT_SECONDS}.`,
+    inputSchema: {
+      type: "object",
+      properties: {
+        command: { type: "string" },
+        timeout: {
+          type: "number",
+          exclusiveMinimum: 0,
+          maximum: MAX_SECONDS,
+          description: `Seconds. The default is ${DEFAULT_SECONDS}.`,
+        },
       },
+      required: ["command"],
     },
-    required: ["command"],
-    async run({ command, timeout = DEFAULT_SECONDS }, { signal }) {
+    async handler({ command, timeout = DEFAULT_SECONDS }, { signal }) {
       const settings = { command: shell.program, args: shell.argsFor(command), cwd, env };
       const child = await startChild(settings, () => {});
       try {
@@ -57,21 +61,21 @@ function platformShell(): { program: string; argsFor(command: string): string[] 
   };
 }
 
-async function outcomeOf(child: Child, seconds: number, signal: AbortSignal): Promise<Output> {
+async function outcomeOf(child: Child, seconds: number, signal: AbortSignal): Promise<string> {
   const output = new Transcript([child.stdout, child.stderr]);
   const deadline = AbortSignal.timeout(Math.ceil(seconds * 1000));
-  const failedWith = (note: string): Output =>
-    failure(`${output.text.trimEnd()}\n[${note}]`.trim());
+  const failedWith = (note: string): Error =>
+    new MoorageError("server", `${output.text.trimEnd()}\n[${note}]`.trim());
   child.stdin.end();
   try {
     await abortable(child.ended, AbortSignal.any([signal, deadline]));
   } catch (error) {
     if (!deadline.aborted) throw error;
-    return failedWith(`Stopped after ${seconds} s ("timeout").`);
+    throw failedWith(`Stopped after ${seconds} s ("timeout").`);
   }
   const { exit } = child;
   if (exit?.code === 0) return output.text;
-  return failedWith(exit?.signal ? `Ended by ${exit.signal}.` : `Exit code ${exit?.code}.`);
+  throw failedWith(exit?.signal ? `Ended by ${exit.signal}.` : `Exit code ${exit?.code}.`);
 }
 
 /** What some streams say, in the order of arrival. Only its two ends are kept. */

@@ -1,4 +1,4 @@
-import { type BuiltinTool, builtinTool } from "./toolbox.js";
+import { defineTool, type ToolDefinition } from "../code/definitions.js";
 
 interface Todo {
   content: string;
@@ -12,30 +12,32 @@ const TODO_SCHEMA = {
     status: { type: "string", enum: ["pending", "in_progress", "completed"] },
   },
   required: ["content", "status"],
-};
+} as const;
 
 /** A list for each user, which lasts as long as the process. */
-export function todoTools(): BuiltinTool[] {
+export function todoTools(): ToolDefinition[] {
   const lists = new Map<string, Todo[]>();
   return [
-    builtinTool<{ todos: Todo[] }>({
+    defineTool({
       name: "todowrite",
       description: "Replaces your to-do list. Use it to plan and track work of several steps.",
-      parameters: { todos: { type: "array", items: TODO_SCHEMA } },
-      required: ["todos"],
+      inputSchema: {
+        type: "object",
+        properties: { todos: { type: "array", items: TODO_SCHEMA } },
+        required: ["todos"],
+      },
       // The list is the model's own note, and nothing outside the conversation changes.
-      isReadOnly: true,
-      async run({ todos }, { user }) {
+      annotations: { readOnlyHint: true },
+      async handler({ todos }, { user }) {
         lists.set(user, todos);
         return describe(todos);
       },
     }),
-    builtinTool({
+    defineTool({
       name: "todoread",
       description: "Reads your to-do list.",
-      parameters: {},
-      isReadOnly: true,
-      run: async (_args, { user }) => describe(lists.get(user) ?? []),
+      annotations: { readOnlyHint: true },
+      handler: async (_args, { user }) => describe(lists.get(user) ?? []),
     }),
   ];
 }

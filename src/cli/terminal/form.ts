@@ -1,5 +1,5 @@
 // A server's form, asked field by field.
-import { checkArguments } from "../../catalog/arguments.js";
+import { checkArguments } from "../../core/arguments.js";
 import { MoorageError } from "../../core/errors.js";
 import { isObject, type JsonObject, stringifyJson } from "../../core/json.js";
 import { oneLine, paint, plain } from "../output.js";

@@ -1,24 +1,27 @@
 import { readdir } from "node:fs/promises";
 import { join, posix, resolve } from "node:path";
 import { MoorageError } from "../../../core/errors.js";
+import { defineTool, type ToolDefinition } from "../../code/definitions.js";
 import { confine } from "../confine.js";
 import { readContent } from "../content.js";
-import { type BuiltinTool, builtinTool } from "../toolbox.js";
 import { SKILL_FILE, type Skill } from "./read.js";
 
 const LISTED_FILES = 100;
 
-export function loadSkillTool(skills: readonly Skill[]): BuiltinTool {
-  return builtinTool<{ name: string; file?: string }>({
+export function loadSkillTool(skills: readonly Skill[]): ToolDefinition {
+  return defineTool({
     name: "load_skill",
     description: "Loads the instructions of a skill, or one of the files that it comes with.",
-    parameters: {
-      name: { type: "string", enum: skills.map(({ name }) => name) },
-      file: { type: "string", description: "A path in the skill's folder, to read that file." },
+    inputSchema: {
+      type: "object",
+      properties: {
+        name: { type: "string", enum: skills.map(({ name }) => name) },
+        file: { type: "string", description: "A path in the skill's folder, to read that file." },
+      },
+      required: ["name"],
     },
-    required: ["name"],
-    isReadOnly: true,
-    async run({ name, file }) {
+    annotations: { readOnlyHint: true },
+    async handler({ name, file }) {
       const skill = skills.find((each) => each.name === name);
       if (!skill) throw new MoorageError("not_found", `The skill "${name}" was removed.`);
       if (!file) return instructionsOf(skill);

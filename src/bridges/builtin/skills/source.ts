@@ -1,6 +1,7 @@
 import { stat } from "node:fs/promises";
 import type { Source, SourceContext } from "../../../core/source.js";
-import { type Toolbox, toolboxSource } from "../toolbox.js";
+import { type Contents, contentsOf } from "../../code/contents.js";
+import { CodeSource } from "../../code/source.js";
 import { loadSkillTool } from "./load.js";
 import { findSkillFiles, readSkills, type Skill } from "./read.js";
 
@@ -16,34 +17,28 @@ export async function openSkills(
   context: SourceContext,
 ): Promise<Source> {
   let known = await stampOf(folders);
-  let toolbox = await readToolbox(folders, context);
-  let isClosed = false;
+  const source = new CodeSource(await readContents(folders, context), context);
 
   const timer = setTimeout(async () => {
     const stamp = await stampOf(folders);
     if (stamp !== known) {
       known = stamp;
-      toolbox = await readToolbox(folders, context);
-      if (!isClosed) context.onListChanged("tools");
+      source.contents = await readContents(folders, context);
+      if (!source.closed.aborted) context.onListChanged("tools");
     }
-    if (!isClosed) timer.refresh();
+    if (!source.closed.aborted) timer.refresh();
   }, POLL_MS).unref();
 
-  return toolboxSource(
-    () => toolbox,
-    () => {
-      isClosed = true;
-      clearTimeout(timer);
-    },
-  );
+  source.closed.addEventListener("abort", () => clearTimeout(timer));
+  return source;
 }
 
-async function readToolbox(folders: readonly string[], context: SourceContext): Promise<Toolbox> {
+async function readContents(folders: readonly string[], context: SourceContext): Promise<Contents> {
   const { skills, warnings } = await readSkills(folders);
   for (const warning of warnings) context.warn(warning);
-  if (skills.length === 0) return { tools: [] };
+  if (skills.length === 0) return contentsOf({ name: "skills" });
   const instructions = [PREAMBLE, ...skills.map(listingOf)].join("\n");
-  return { tools: [loadSkillTool(skills)], instructions };
+  return contentsOf({ name: "skills", tools: [loadSkillTool(skills)], instructions });
 }
 
 function listingOf({ name, description }: Skill): string {

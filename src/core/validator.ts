@@ -1,8 +1,8 @@
 import { Ajv, type Options, type ValidateFunction } from "ajv";
 import { Ajv2020 } from "ajv/dist/2020.js";
 import { fullFormats } from "ajv-formats/dist/formats.js";
-import type { JsonObject } from "../core/json.js";
-import { withinTime } from "../core/time-limit.js";
+import type { JsonObject } from "./json.js";
+import { withinTime } from "./time-limit.js";
 
 const PATTERN_TIMEOUT_MS = 100;
 

@@ -6,7 +6,7 @@ import {
   mapValues,
   parseJson,
   roundExactNumbers,
-} from "../core/json.js";
+} from "./json.js";
 
 const PROBLEMS_SHOWN = 10;
 /** Each round unwraps one more level of JSON that was written inside a string. */
@@ -18,6 +18,12 @@ export interface CheckedArguments {
   problems: string[];
 }
 
+export interface ArgumentChecker {
+  /** Never rejects. */
+  check(given: JsonObject): Promise<CheckedArguments>;
+}
+
+const strictValidators = new WeakMap<JsonObject, ValidateFunction>();
 const validators = new WeakMap<JsonObject, Promise<ValidateFunction | undefined>>();
 
 /**
@@ -38,6 +44,14 @@ export async function checkArguments(
     errors = errorsOf(validate, args);
   }
   return { args, problems: [...new Set(errors.map(describe))].slice(0, PROBLEMS_SHOWN) };
+}
+
+/** Every problem, formats included, for a check that is the last. Throws if it cannot be made. */
+export async function problemsOf(schema: JsonObject, value: unknown): Promise<string[]> {
+  const validate =
+    strictValidators.get(schema) ?? (await import("./validator.js")).compileSchema(schema, true);
+  strictValidators.set(schema, validate);
+  return validate(value) ? [] : [...new Set(validate.errors?.map(describe))];
 }
 
 function validatorOf(
@@ -133,7 +147,7 @@ function describe({ keyword, instancePath, params, message }: ErrorObject): stri
 }
 
 /** Turns `/edits/0/text` into `edits[0].text`. */
-function pathOf(pointer: string, ...more: string[]): string {
+export function pathOf(pointer: string, ...more: string[]): string {
   const keys = pointer
     .split("/")
     .slice(1)

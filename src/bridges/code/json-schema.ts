@@ -1,0 +1,66 @@
+// Any schema that code gives, as the JSON Schema that models and clients are shown.
+import { toStandardJsonSchema } from "@valibot/to-json-schema";
+import { MoorageError } from "../../core/errors.js";
+import { isObject, type JsonObject } from "../../core/json.js";
+import type { Schema, StandardSchema } from "./infer.js";
+
+/** What a schema accepts, or what it makes of that. */
+export type Side = "input" | "output";
+
+type Converter = Record<Side, (options: { target: string; libraryOptions?: object }) => JsonObject>;
+
+/** What JSON Schema cannot say, such as a custom check, is left out of it. It is still enforced. */
+const LENIENT: Readonly<Record<string, object>> = {
+  zod: { unrepresentable: "any" },
+  valibot: { errorMode: "ignore" },
+  arktype: { fallback: ({ base }: { base: unknown }) => base },
+};
+
+export function isStandard(schema: unknown): schema is StandardSchema {
+  return (isObject(schema) || typeof schema === "function") && "~standard" in schema;
+}
+
+/** Throws an error whose message goes on from the schema's name. */
+export function jsonSchemaOf(schema: Schema, side: Side): JsonObject {
+  const json = isStandard(schema) ? convert(schema, side) : schema;
+  if (!isObject(json)) throw unusable("must be a Standard Schema or a JSON Schema.");
+  if (Object.values(json).some(isStandard)) {
+    throw unusable("holds fields with no object around them. Write z.object({ … }) or the like.");
+  }
+  if (!describesObject(json)) throw unusable('must describe an object ("type": "object").');
+  return { ...json, type: "object" };
+}
+
+function convert(schema: StandardSchema, side: Side): JsonObject {
+  const { vendor } = schema["~standard"];
+  const converter = converterOf(schema);
+  if (!converter) {
+    const fix = "Use Zod 4.2, ArkType 2.1.28 or later, or Valibot, or write plain JSON Schema.";
+    throw unusable(`has no JSON Schema, since this "${vendor}" schema offers none. ${fix}`);
+  }
+  // MCP assumes this dialect, so it need not be named.
+  const { $schema: _, ...json } = converter[side]({
+    target: "draft-2020-12",
+    libraryOptions: LENIENT[vendor],
+  });
+  return json;
+}
+
+/** Valibot alone keeps its Standard JSON Schema in a package apart. */
+function converterOf(schema: StandardSchema): Converter | undefined {
+  const standard = schema["~standard"];
+  if ("jsonSchema" in standard) return standard.jsonSchema as Converter;
+  if (standard.vendor !== "valibot") return undefined;
+  return toStandardJsonSchema(schema as never)["~standard"].jsonSchema as Converter;
+}
+
+function describesObject({ type, anyOf, oneOf, allOf, $ref }: JsonObject): boolean {
+  if (type !== undefined) return type === "object";
+  const branches = anyOf ?? oneOf ?? allOf;
+  if (!Array.isArray(branches)) return $ref !== undefined;
+  return branches.every((branch) => isObject(branch) && describesObject(branch));
+}
+
+function unusable(problem: string): MoorageError {
+  return new MoorageError("config", problem);
+}

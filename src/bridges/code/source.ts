@@ -1,0 +1,158 @@
+import type { CompleteRequestParams, CompleteResult } from "@modelcontextprotocol/client";
+import { messageOf } from "../../core/errors.js";
+import type { JsonObject } from "../../core/json.js";
+import { errorResult } from "../../core/results.js";
+import type {
+  CallContext,
+  CallToolResult,
+  GetPromptResult,
+  Listings,
+  ListKind,
+  ReadResourceResult,
+  Source,
+  SourceContext,
+  SourceInfo,
+  Tool,
+} from "../../core/source.js";
+import { ErrorAnswer } from "../../core/source-errors.js";
+import { within } from "../../core/within.js";
+import type { Contents, Entry, ResourceEntry } from "./contents.js";
+import { handlerContext } from "./context.js";
+import type { HandlerCall, HandlerContext } from "./definitions.js";
+import { completionsOf, infoOf, listingsOf } from "./listings.js";
+import { callResultOf, checkedResultOf, messagesOf, resourceContentsOf } from "./results.js";
+
+const INVALID_PARAMS = -32602;
+const INTERNAL_ERROR = -32603;
+const RESOURCE_NOT_FOUND = -32002;
+const MAX_COMPLETIONS = 100;
+/** A handler that ignores its signal must not keep the host from closing. */
+const CLOSING_MS = 5000;
+
+type Runnable = Entry<{ name: string; handler(args: never, context: HandlerContext): unknown }>;
+
+/** Runs handlers in this process. */
+export class CodeSource implements Source {
+  /** May be replaced while the source is open. */
+  contents: Contents;
+  readonly #context: SourceContext;
+  readonly #closing = new AbortController();
+  /** A controller each, since a signal that outlives them would keep those derived from it. */
+  readonly #running = new Map<AbortController, Promise<unknown>>();
+
+  constructor(contents: Contents, context: SourceContext) {
+    this.contents = contents;
+    this.#context = context;
+  }
+
+  get closed(): AbortSignal {
+    return this.#closing.signal;
+  }
+
+  get info(): SourceInfo {
+    return { transport: "code", ...infoOf(this.contents) };
+  }
+
+  async list<Kind extends ListKind>(kind: Kind): Promise<Listings[Kind]> {
+    return listingsOf(this.contents)[kind];
+  }
+
+  async callTool({ name }: Tool, args: JsonObject, call: CallContext): Promise<CallToolResult> {
+    const tool = this.contents.tools.get(name);
+    if (!tool) return errorResult(`The tool ${name} is no longer offered.`);
+    try {
+      const value = await this.#run("tool", tool, args, call);
+      return tool.output ? await checkedResultOf(value, tool.output) : callResultOf(value);
+    } catch (error) {
+      call.signal.throwIfAborted();
+      return errorResult(messageOf(error));
+    }
+  }
+
+  async getPrompt(name: string, args: JsonObject, call: CallContext): Promise<GetPromptResult> {
+    const prompt = this.contents.prompts.get(name);
+    if (!prompt) throw new ErrorAnswer(INVALID_PARAMS, `There is no prompt named "${name}".`);
+    const messages = await this.#run("prompt", prompt, args, call).then(messagesOf).catch(refuse);
+    return { description: prompt.definition.description, messages };
+  }
+
+  async readResource(uri: string, call: CallContext): Promise<ReadResourceResult> {
+    const notFound = new ErrorAnswer(RESOURCE_NOT_FOUND, `There is no resource ${uri}.`, { uri });
+    const [resource, variables] = findResource(this.contents, uri) ?? refuse(notFound);
+    try {
+      const value = await this.#run("resource", resource, variables, call);
+      if (value === undefined) throw notFound;
+      return { contents: resourceContentsOf(value, uri, resource.definition.mimeType) };
+    } catch (error) {
+      return refuse(error);
+    }
+  }
+
+  async complete(params: CompleteRequestParams): Promise<CompleteResult> {
+    const values = completionsOf(this.contents, params).slice(0, MAX_COMPLETIONS);
+    return { completion: { values } };
+  }
+
+  /** Cancels the handlers that are running, and waits for them. */
+  async close(): Promise<void> {
+    for (const closing of [this.#closing, ...this.#running.keys()]) closing.abort();
+    await within(CLOSING_MS, Promise.allSettled(this.#running.values()));
+  }
+
+  #run(
+    kind: HandlerCall["kind"],
+    entry: Runnable,
+    given: JsonObject,
+    call: CallContext,
+  ): Promise<unknown> {
+    const closing = new AbortController();
+    const signal = AbortSignal.any([call.signal, closing.signal]);
+    const work = this.#handle(
+      kind,
+      entry,
+      given,
+      handlerContext({ ...call, signal }, this.#context),
+    );
+    this.#running.set(closing, work);
+    return work.finally(() => this.#running.delete(closing));
+  }
+
+  async #handle(
+    kind: HandlerCall["kind"],
+    { definition, input }: Runnable,
+    given: JsonObject,
+    context: HandlerContext,
+  ): Promise<unknown> {
+    const { name } = definition;
+    const args = await input
+      .parse(given, `Invalid arguments for ${name}:`)
+      .catch((error: unknown) => refuse(error, INVALID_PARAMS));
+    context.signal.throwIfAborted();
+
+    const call = { kind, name, args, context };
+    const from = async (index: number): Promise<unknown> => {
+      const middleware = this.contents.middleware[index];
+      if (middleware) return middleware(call, () => from(index + 1));
+      return definition.handler(call.args as never, call.context);
+    };
+    return from(0);
+  }
+}
+
+/** A fixed address wins over a template, and an earlier template over a later one. */
+function findResource(
+  { resources }: Contents,
+  uri: string,
+): [ResourceEntry, JsonObject] | undefined {
+  const all = [...resources.values()];
+  for (const resource of [...all.filter(({ template }) => template.isFixed), ...all]) {
+    const variables = resource.template.match(uri);
+    if (variables) return [resource, variables];
+  }
+  return undefined;
+}
+
+/** A handler's failure is an answer, and says nothing against the server's health. */
+function refuse(error: unknown, code = INTERNAL_ERROR): never {
+  throw error instanceof ErrorAnswer ? error : new ErrorAnswer(code, messageOf(error));
+}
