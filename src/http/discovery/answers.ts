@@ -2,6 +2,7 @@
 import type { ServerResponse } from "node:http";
 import { isObject } from "../../core/json.js";
 import { RateLimited } from "../../gateway/rate-limit.js";
+import type { View } from "../../gateway/view.js";
 import { HttpError } from "../errors.js";
 import { hangUp, send, sendJson } from "../respond.js";
 import { type RouteRequest, refuseIfStopping, type Site } from "../route.js";
@@ -22,6 +23,11 @@ const WRITERS = {
 
 export type DocumentName = keyof typeof WRITERS;
 
+type Documents = Partial<Record<DocumentName, { url: string; text: string }>>;
+
+/** By a view's tools, which any change or reload replaces. A large catalog is slow to write. */
+const written = new WeakMap<View["tools"], Documents>();
+
 type SiteRequest<Param extends string = never> = RouteRequest<Param, unknown, unknown, Site>;
 
 export async function sendDocument(
@@ -36,7 +42,18 @@ export async function sendDocument(
   const needsToken = service.runtime.settings.auth !== undefined;
   const url = `${headers["x-forwarded-proto"] === "https" ? "https" : "http"}://${headers.host}`;
   response.setHeader("cache-control", "private, no-cache");
-  send(response, 200, mediaType, WRITERS[name](subjectOf(view, url, needsToken)));
+  send(response, 200, mediaType, documentOf(name, view, url, needsToken));
+}
+
+function documentOf(name: DocumentName, view: View, url: string, needsToken: boolean): string {
+  const documents = written.get(view.tools) ?? {};
+  written.set(view.tools, documents);
+  let known = documents[name];
+  if (known?.url !== url) {
+    known = { url, text: WRITERS[name](subjectOf(view, url, needsToken)) };
+    documents[name] = known;
+  }
+  return known.text;
 }
 
 export async function runTool(request: SiteRequest<"name">): Promise<void> {
