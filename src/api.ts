@@ -4,7 +4,7 @@ import type { ServerStatus } from "./catalog/server.js";
 import type { ToolInfo } from "./catalog/tool.js";
 import type { ModelChoice } from "./config/settings.js";
 import type { JsonObject } from "./core/json.js";
-import type { ContentPart, ThreadMessage } from "./core/messages.js";
+import type { ContentPart, Message, ThreadMessage } from "./core/messages.js";
 import type { Answer, Question, QuestionRequest } from "./core/questions.js";
 import type {
   CallToolResult,
@@ -78,6 +78,8 @@ export interface QueryOptions {
   attended?: boolean;
   /** Ask before any tool that has no rule and does not say that it is read-only. */
   cautious?: boolean;
+  /** @internal What was said elsewhere, which is added to the thread before the prompt. */
+  history?: Message[];
 }
 
 /** Give one of the two, or neither for all that the user has ever used. */

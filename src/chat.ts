@@ -25,7 +25,7 @@ export class ThreadChat implements Chat {
 
   query(prompt: string | ContentPart[], options: QueryOptions = {}): LiveTurn {
     const { model, systemPrompt, cautious, attended, signal } = options;
-    const opening = { message: userMessage(prompt) };
+    const opening = { history: options.history, message: userMessage(prompt) };
     const stored = { model: typeof model === "string" ? model : undefined, systemPrompt, cautious };
     return abortOn(signal, this.#runner.start(this.#thread, opening, stored, { attended, model }));
   }

@@ -20,13 +20,26 @@ function describeArguments(args: JsonObject): string {
   return oneLine(fields.join(", "));
 }
 
-/** The first lines of a result, marked with how it went. */
-export function describeResult(event: ToolResultEvent, args: JsonObject = {}): string[] {
+/** The first lines of a result, marked with how it went. Those of an error always show. */
+export function describeResult(
+  event: ToolResultEvent,
+  args: JsonObject = {},
+  isCompact = false,
+): string[] {
   const { name, result, durationMs } = event;
   const mark = result.isError ? paint.red("✗") : paint.green("✓");
   const time = durationMs >= 500 ? paint.dim(` ${formatDuration(durationMs)}`) : "";
-  const preview = previewOf(readResult(result).text, result.isError ? ERROR_LINES : RESULT_LINES);
-  return [`${mark} ${describeCall({ name, arguments: args })}${time}`, ...preview];
+  const heading = `${mark} ${describeCall({ name, arguments: args })}${time}`;
+  if (!result.isError && (isCompact || isForModelOnly(result))) return [heading];
+  return [
+    heading,
+    ...previewOf(readResult(result).text, result.isError ? ERROR_LINES : RESULT_LINES),
+  ];
+}
+
+function isForModelOnly({ content }: ToolResultEvent["result"]): boolean {
+  const audiences = content.map(({ annotations }) => annotations?.audience);
+  return audiences.length > 0 && audiences.every((audience) => String(audience) === "assistant");
 }
 
 export function previewOf(text: string, lineCount = RESULT_LINES): string[] {

@@ -1,4 +1,7 @@
-import { type Command, InvalidArgumentError } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { LoadOptions, Overrides } from "../config/load-options.js";
+
+const MCPHOST_GROUP = "As in mcphost:";
 
 export interface ConfigFlags {
   config?: string;
@@ -8,25 +11,30 @@ export interface ConfigFlags {
   modelConfig?: string;
 }
 
-export interface ModelFlags {
-  model?: string;
-  providerUrl?: string;
-  providerApiKey?: string;
-  systemPrompt?: string;
-  promptFile?: string;
-  maxSteps?: number;
-  maxTokens?: number;
-  temperature?: number;
-}
+export type ModelFlags = Overrides;
 
 export interface OutputFlags {
   json?: boolean;
   quiet?: boolean;
 }
 
-export interface TurnFlags extends ConfigFlags, ModelFlags, OutputFlags {
+export interface HookFlags {
+  noHooks?: boolean;
+}
+
+export interface TurnFlags extends ConfigFlags, ModelFlags, OutputFlags, HookFlags {
   continue?: string;
   attach?: string[];
+  session?: string;
+  loadSession?: string;
+  saveSession?: string;
+  /** Goes over the config. */
+  script?: LoadOptions["script"];
+}
+
+export interface StartFlags extends TurnFlags {
+  prompt?: string;
+  noExit?: boolean;
 }
 
 export interface ListFlags extends ConfigFlags, OutputFlags {
@@ -58,17 +66,54 @@ export function withModelFlags(command: Command): Command {
     .option("--prompt-file <file>", "a file that holds the system prompt")
     .option("--max-steps <n>", "model steps in a turn, or 0 for no limit", wholeNumber(0))
     .option("--max-tokens <n>", "tokens in one reply", wholeNumber(1))
-    .option("--temperature <n>", "the sampling temperature", decimalNumber);
+    .option("--temperature <n>", "the sampling temperature", decimalNumber)
+    .optionsGroup(MCPHOST_GROUP)
+    .option("--top-p <n>", "sample from this share of the likeliest tokens", decimalNumber)
+    .option("--top-k <n>", "sample from this many of the likeliest tokens", wholeNumber(0))
+    .option("--stop-sequences <a,b>", "end a reply at any of these", commaSeparated)
+    .option("--stream", "--stream=false asks for each reply in one piece")
+    .option("--tls-skip-verify", "accept any certificate from the model's provider")
+    .option("--num-gpu-layers <n>", "layers that Ollama puts on the GPU", wholeNumber(-1))
+    .option("--main-gpu <n>", "the GPU that Ollama uses first", wholeNumber(0));
 }
 
 export function withTurnFlags(command: Command): Command {
   command
     .option("-c, --continue <thread>", "go on with this thread, or start it under this id")
     .option("-a, --attach <file>", "send a file with the prompt (repeatable)", collect);
-  return withModelFlags(withEventFlags(command));
+  const session = new Option("-s, --session <file>", "load this session file, and keep it saved");
+  const load = new Option("--load-session <file>", "go on from this session file");
+  return withRunFlags(command)
+    .addOption(session.conflicts(["continue", "loadSession", "saveSession"]))
+    .addOption(load.conflicts("continue"))
+    .option("--save-session <file>", "save the conversation there after each turn");
 }
 
-export function withEventFlags(command: Command): Command {
+/** For a command that takes a turn to its end. */
+export function withRunFlags(command: Command): Command {
+  return withHookFlag(withModelFlags(withEventFlags(command)))
+    .option("--compact", "show each tool call on one line")
+    .option("--debug", "show the set-up, whole calls and the servers' logs");
+}
+
+/** For the commands that take a prompt from `-p`. */
+export function withStartFlags(command: Command): Command {
+  return withTurnFlags(command).addOption(
+    ownSwitch("--no-exit", "stay in the chat after the prompt"),
+  );
+}
+
+export function withHookFlag(command: Command): Command {
+  const option = ownSwitch("--no-hooks", "leave mcphost's hooks files unread");
+  return command.addOption(option.helpGroup(MCPHOST_GROUP));
+}
+
+/** Commander would take it for the opposite of another flag, and give that one a default. */
+function ownSwitch(flag: string, description: string): Option {
+  return Object.assign(new Option(flag, description), { negate: false });
+}
+
+function withEventFlags(command: Command): Command {
   return command
     .option("--json", "print one JSON event a line")
     .option("-q, --quiet", "print only the answer and errors");
@@ -84,7 +129,7 @@ export function withJsonFlag(command: Command): Command {
 
 function wholeNumber(least: number): (text: string) => number {
   return (text) => {
-    if (/^\d{1,15}$/.test(text) && Number(text) >= least) return Number(text);
+    if (/^-?\d{1,15}$/.test(text) && Number(text) >= least) return Number(text);
     throw new InvalidArgumentError(`Give a whole number of ${least} or more.`);
   };
 }
@@ -94,6 +139,14 @@ function decimalNumber(text: string): number {
   throw new InvalidArgumentError("Give a number such as 0.7.");
 }
 
-function collect(value: string, earlier: string[] = []): string[] {
+/** Double quotes keep a comma, as in CSV. */
+function commaSeparated(text: string, earlier: string[] = []): string[] {
+  const items = Array.from(text.matchAll(/"((?:[^"]|"")*)"(?=,|$)|[^,]+/g), ([whole, quoted]) =>
+    quoted === undefined ? whole : quoted.replaceAll('""', '"'),
+  );
+  return [...earlier, ...items];
+}
+
+export function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }

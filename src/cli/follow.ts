@@ -1,7 +1,9 @@
+import type { EndEvent } from "../agent/events.js";
 import type { Turn } from "../agent/turn.js";
-import type { Host } from "../api.js";
 import type { Question } from "../core/questions.js";
+import type { UserHost } from "../host.js";
 import { describeCall, shellWord } from "./describe.js";
+import { detailOf } from "./detail.js";
 import type { ConfigFlags, OutputFlags } from "./flags.js";
 import { isAttended } from "./input.js";
 import { paint, print, printAside } from "./output.js";
@@ -14,23 +16,37 @@ export function isLive(flags: OutputFlags): boolean {
 
 /** Shows the turn of a one-shot command to its end, and gives the exit status. */
 export async function followTurn(
-  host: Host,
+  host: UserHost,
   turn: Turn,
   flags: ConfigFlags & OutputFlags,
 ): Promise<number> {
+  const detail = detailOf(host);
   const { end, status } = isLive(flags)
     ? await (await import("./terminal/follow-live.js")).followOnce(host, turn)
-    : await showTurn(turn, flags.json ? jsonView : new PlainView(flags.quiet === true));
+    : await showTurn(
+        turn,
+        flags.json ? jsonView(detail) : new PlainView(flags.quiet === true, detail),
+      );
 
   if (end.reason === "waiting") {
     const questions = await host.questions();
     for (const question of questions.filter(({ threadId }) => threadId === end.threadId)) {
       reportQuestion(question, flags);
     }
-  } else if (!flags.quiet && !flags.json) {
+  } else if (!flags.quiet && !flags.json && (await isStored(host, end))) {
     printAside(paint.dim(`Go on with this thread: -c ${shellWord(end.threadId)}`));
   }
   return status;
+}
+
+/** A prompt that a hook has blocked makes no thread. */
+async function isStored(host: UserHost, { reason, threadId }: EndEvent): Promise<boolean> {
+  if (reason !== "failed") return true;
+  const messages = await host
+    .chat(threadId)
+    .messages()
+    .catch(() => []);
+  return messages.length > 0;
 }
 
 function reportQuestion(question: Question, flags: ConfigFlags & OutputFlags): void {

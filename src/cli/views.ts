@@ -2,6 +2,7 @@ import type { EndEvent, TurnEvent } from "../agent/events.js";
 import type { Turn } from "../agent/turn.js";
 import type { JsonObject } from "../core/json.js";
 import { describeResult, describeRetry } from "./describe.js";
+import { type Detail, USUAL_DETAIL } from "./detail.js";
 import { EXIT, exitStatusOf } from "./exit.js";
 import { paint, plain, print, printAside, printError, printJson, printWarning } from "./output.js";
 
@@ -32,20 +33,25 @@ export async function showTurn(turn: Turn, view: View): Promise<Outcome> {
   return { end, status: statuses[end.reason] };
 }
 
-export const jsonView: View = {
-  show(event) {
-    printJson(event, 0);
-    if (event.type === "error") printError(event.message);
-  },
-};
+export function jsonView(detail: Detail): View {
+  return {
+    show(event) {
+      printJson(event, 0);
+      if (event.type === "error") printError(event.message);
+      detail.debugLines(event).forEach(printAside);
+    },
+  };
+}
 
 /** For pipes and logs: stdout gets the answer alone, once it is certain. */
 export class PlainView implements View {
   readonly #isQuiet: boolean;
+  readonly #detail: Detail;
   readonly #arguments = new Map<string, JsonObject>();
   #text = "";
 
-  constructor(isQuiet: boolean) {
+  constructor(isQuiet: boolean, detail = USUAL_DETAIL) {
+    this.#detail = detail;
     this.#isQuiet = isQuiet;
   }
 
@@ -53,6 +59,7 @@ export class PlainView implements View {
     if (event.type === "error") printError(event.message);
     else if (event.type === "end" && event.reason === "done") print(plain(event.text));
     else if (!this.#isQuiet) this.#showActivity(event);
+    this.#detail.debugLines(event).forEach(printAside);
   }
 
   #showActivity(event: TurnEvent): void {
@@ -70,9 +77,11 @@ export class PlainView implements View {
         this.#text = "";
         this.#arguments.set(event.id, event.arguments);
         break;
-      case "tool-result":
-        printAside(describeResult(event, this.#arguments.get(event.id)).join("\n"));
+      case "tool-result": {
+        const args = this.#arguments.get(event.id);
+        printAside(describeResult(event, args, this.#detail.isCompact).join("\n"));
         break;
+      }
       case "notice":
         printWarning(event.message);
         break;

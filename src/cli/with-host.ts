@@ -1,5 +1,6 @@
 import { constants } from "node:os";
 import { type LoadOptions, loadSettings } from "../config/load.js";
+import type { Hooks } from "../config/sections/hooks.js";
 import type { Settings } from "../config/settings.js";
 import { UserHost } from "../host.js";
 import { Runtime } from "../runtime.js";
@@ -8,21 +9,30 @@ import { printWarning } from "./output.js";
 
 const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
-type Flags = ConfigFlags & ModelFlags & OutputFlags;
+type Flags = ConfigFlags & ModelFlags & OutputFlags & Pick<LoadOptions, "script">;
 
 /** Gives the exit status. `cancelled` aborts at the first Ctrl-C. */
-type Work = (host: UserHost, cancelled: AbortSignal) => Promise<number>;
+export type Work = (host: UserHost, cancelled: AbortSignal) => Promise<number>;
 
 export function loadOptionsOf(flags: Flags): LoadOptions {
-  const { config, workingDir, configDir, mcpConfig, modelConfig, ...overrides } = flags;
-  return { config, workingDir, configDir, mcpConfig, modelConfig, overrides };
+  const { config, workingDir, configDir, mcpConfig, modelConfig, script, ...overrides } = flags;
+  return { config, workingDir, configDir, mcpConfig, modelConfig, script, overrides };
 }
 
-export async function withHost(flags: Flags, work: Work): Promise<number> {
+/** The hooks that `moreHooks` gives come after the config's, and outlast a reload. */
+export async function withHost(
+  flags: Flags,
+  work: Work,
+  moreHooks?: (settings: Settings) => Promise<Hooks[]>,
+): Promise<number> {
   const load = (): Promise<Settings> => loadSettings(loadOptionsOf(flags));
   const settings = await load();
   if (!flags.quiet) settings.warnings.forEach(printWarning);
-  const runtime: Runtime = new Runtime(settings, async () => runtime.reconfigure(await load()));
+  const added = (await moreHooks?.(settings)) ?? [];
+  const hooked = (own: Settings): Settings => ({ ...own, hooks: [...own.hooks, ...added] });
+  const runtime: Runtime = new Runtime(hooked(settings), async () =>
+    runtime.reconfigure(hooked(await load())),
+  );
   return withRuntime(runtime, work);
 }
 

@@ -7,12 +7,13 @@ import { EXIT } from "../exit.js";
 import { reportFailure } from "../failure.js";
 import type { TurnFlags } from "../flags.js";
 import { offerModelSetup } from "../local-setup.js";
+import { mcphostHooks, openSessionFiles } from "../mcphost-files.js";
 import { counted, oneLine, paint, plain, print } from "../output.js";
 import { Interrupted } from "../terminal/follow-live.js";
 import { Keyboard } from "../terminal/keyboard.js";
 import { readLine } from "../terminal/line-editor.js";
 import { wrapWords } from "../terminal/screen.js";
-import { withHost } from "../with-host.js";
+import { type Work, withHost } from "../with-host.js";
 import { completeLine } from "./completion.js";
 import { History } from "./history.js";
 import { isPromptCommand, runPromptCommand } from "./prompt-command.js";
@@ -22,12 +23,13 @@ import { recall } from "./thread-commands.js";
 
 const PROMPT = paint.cyan(paint.bold("› "));
 
-export function chat(firstMessage: string, flags: TurnFlags): Promise<number> {
-  return withHost(flags, async (host) => {
+export async function chat(firstMessage: string, flags: TurnFlags): Promise<number> {
+  const sessionFiles = await openSessionFiles(flags);
+  const work: Work = async (host) => {
     host.runtime.catalog.start();
     const keyboard = new Keyboard();
     try {
-      const session = new Session(host, keyboard, flags.continue);
+      const session = new Session(host, keyboard, flags.continue, sessionFiles);
       session.model = flags.model;
       session.attachments = await Promise.all((flags.attach ?? []).map(readAttachment));
       await offerModelSetup(host.runtime, keyboard);
@@ -42,7 +44,8 @@ export function chat(firstMessage: string, flags: TurnFlags): Promise<number> {
     } finally {
       keyboard.close();
     }
-  });
+  };
+  return withHost(flags, work, mcphostHooks(flags, { sessionFiles, isInteractive: true }));
 }
 
 async function greet(session: Session): Promise<void> {

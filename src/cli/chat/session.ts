@@ -2,6 +2,7 @@ import type { Chat } from "../../api.js";
 import { userMessage } from "../../chat.js";
 import type { ContentPart, Message } from "../../core/messages.js";
 import type { UserHost } from "../../host.js";
+import type { SessionFiles } from "../../mcphost/session-file.js";
 import { transcriptLines } from "../listings.js";
 import { paint, print } from "../output.js";
 import { readMentioned } from "../resources.js";
@@ -24,13 +25,21 @@ export class Session {
   /** A prompt's messages that come before the next one. */
   preamble: Message[] = [];
   isOver = false;
+  readonly #files: SessionFiles | undefined;
 
-  constructor(host: UserHost, keyboard: Keyboard, threadId: string | undefined) {
+  constructor(host: UserHost, keyboard: Keyboard, threadId?: string, files?: SessionFiles) {
     this.host = host;
     this.keyboard = keyboard;
     this.follower = new LiveFollower(host, keyboard);
     this.chat = host.chat(threadId);
     this.roots = host.runtime.settings.roots;
+    this.#files = files;
+    files?.continueIn(this.chat);
+  }
+
+  /** The thread's messages, or those of a session file that are yet to be added to it. */
+  async messages(): Promise<Message[]> {
+    return [...(await this.#loaded()), ...(await this.chat.messages())];
   }
 
   switchTo(chat: Chat): void {
@@ -53,12 +62,13 @@ export class Session {
     await this.follower.wait(() => runtime.models.get(model));
     const opening = {
       message: userMessage([...content, ...this.attachments.splice(0)]),
-      history: [...this.preamble.splice(0), ...earlier],
+      history: [...(await this.#loaded()), ...this.preamble.splice(0), ...earlier],
     };
     const thread = { user, id: this.chat.id };
     await this.follower.follow(
       runtime.runner.start(thread, opening, { model, cautious: true }, { model, attended: true }),
     );
+    this.#files?.checkSaved();
   }
 
   async finishOpenTurn(): Promise<void> {
@@ -66,6 +76,10 @@ export class Session {
     if (!turn) return;
     printLines([paint.dim("Going on with an unfinished turn.")]);
     await this.follower.follow(turn);
+  }
+
+  async #loaded(): Promise<Message[]> {
+    return (await this.#files?.historyFor(this.chat)) ?? [];
   }
 }
 

@@ -41,8 +41,8 @@ export const THREAD_COMMANDS: readonly SlashCommand[] = [
 ];
 
 /** The end of the session's thread, as a reminder of where it stands. */
-export async function recall({ chat }: Session): Promise<string[]> {
-  const messages = await chat.messages();
+export async function recall(session: Session): Promise<string[]> {
+  const messages = await session.messages();
   const lines = chatLines(messages.slice(-MESSAGES_RECALLED));
   if (messages.length <= MESSAGES_RECALLED) return lines;
   return [paint.dim("… /history shows the earlier messages."), ...lines];
@@ -85,8 +85,8 @@ async function resume(session: Session, id: string, { signal }: CallOptions): Pr
   return recall(session);
 }
 
-async function history({ chat }: Session): Promise<string[]> {
-  return orElse(chatLines(await chat.messages()), "Nothing has been said yet.");
+async function history(session: Session): Promise<string[]> {
+  return orElse(chatLines(await session.messages()), "Nothing has been said yet.");
 }
 
 async function usage({ host, chat }: Session): Promise<string[]> {

@@ -2,25 +2,27 @@ import { readResult } from "../../catalog/results.js";
 import type { CallToolResult } from "../../core/source.js";
 import { callOptions } from "../call-options.js";
 import { EXIT } from "../exit.js";
-import type { ConfigFlags, OutputFlags } from "../flags.js";
+import type { ConfigFlags, HookFlags, OutputFlags } from "../flags.js";
 import { parseObject, readPipedInput } from "../input.js";
+import { mcphostHooks } from "../mcphost-files.js";
 import { oneLine, plain, print, printAside, printJson } from "../output.js";
-import { withHost } from "../with-host.js";
+import { type Work, withHost } from "../with-host.js";
 
 export async function call(
   name: string,
   json: string | undefined,
-  flags: ConfigFlags & OutputFlags,
+  flags: ConfigFlags & OutputFlags & HookFlags,
 ): Promise<number> {
   const args = parseObject(
     json === "-" ? await readPipedInput({ optional: false }) : (json ?? "{}"),
   );
-  return withHost(flags, async (host, signal) => {
+  const work: Work = async (host, signal) => {
     const result = await host.callTool(name, args, callOptions(signal));
     if (flags.json) printJson(result);
     else printResult(result);
     return result.isError ? EXIT.failed : EXIT.done;
-  });
+  };
+  return withHost(flags, work, mcphostHooks(flags));
 }
 
 function printResult(result: CallToolResult): void {

@@ -1,10 +1,14 @@
 import type { ServerStatus } from "../../catalog/server.js";
 import { loadSettings } from "../../config/load.js";
+import { contextOf } from "../../config/load-options.js";
+import { describeHooks } from "../../config/reach.js";
 import type { ModelChoice, Settings } from "../../config/settings.js";
+import { trustedHooksFiles } from "../../config/trust.js";
 import { describeLocation } from "../../core/database-location.js";
 import { MoorageError, messageOf } from "../../core/errors.js";
 import { formatDuration } from "../../core/text.js";
 import type { UserHost } from "../../host.js";
+import { readHookTable } from "../../mcphost/hooks-file.js";
 import { Models } from "../../models/models.js";
 import { Runtime } from "../../runtime.js";
 import { describeServer } from "../describe.js";
@@ -34,6 +38,7 @@ export async function doctor(flags: ConfigFlags & ModelFlags & OutputFlags): Pro
   return withRuntime(new Runtime(settings), async (host, signal) => {
     const checks = [
       Promise.resolve(checkConfig(settings)),
+      checkHooksFiles(),
       checkDatabase(host),
       ...[settings.model, ...settings.fallbackModels].map((m) => checkModel(settings, m, signal)),
       ...host.runtime.catalog.servers.map(async (server) => {
@@ -75,6 +80,21 @@ function checkConfig({ files, servers, warnings }: Settings): Finding[] {
     ...warnings.map((detail) => warning(subject, detail)),
     ...(servers.length === 0 ? [warning("servers", `None are configured. ${advice}`)] : []),
   ];
+}
+
+async function checkHooksFiles(): Promise<Finding[]> {
+  const context = contextOf({});
+  try {
+    const files = await trustedHooksFiles(context);
+    readHookTable(files, context);
+    const listings = files.map((file) => [file.path, ...describeHooks(file)].join("\n"));
+    return [
+      ...listings.map((detail): Finding => ({ subject: "hooks", state: "ok", detail })),
+      ...context.warnings.map((detail) => warning("hooks", detail)),
+    ];
+  } catch (error) {
+    return [failure("hooks", error)];
+  }
 }
 
 async function checkDatabase(host: UserHost): Promise<Finding[]> {

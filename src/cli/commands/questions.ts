@@ -5,13 +5,14 @@ import type { Answer, Question } from "../../core/questions.js";
 import { describeTime } from "../describe.js";
 import { describeQuestion } from "../describe-question.js";
 import { EXIT } from "../exit.js";
-import type { ConfigFlags, OutputFlags } from "../flags.js";
+import type { ConfigFlags, HookFlags, OutputFlags } from "../flags.js";
 import { followTurn, isLive } from "../follow.js";
 import { isAttended, parseObject } from "../input.js";
+import { mcphostHooks } from "../mcphost-files.js";
 import { indent, paint, plain, printList } from "../output.js";
-import { withHost } from "../with-host.js";
+import { type Work, withHost } from "../with-host.js";
 
-interface AnswerFlags extends ConfigFlags, OutputFlags {
+interface AnswerFlags extends ConfigFlags, OutputFlags, HookFlags {
   always?: boolean;
   arguments?: string;
   content?: string;
@@ -53,7 +54,7 @@ export function answerQuestion(
   if (!given && !isAttended()) {
     throw new MoorageError("usage", "Give an answer after the id: allow, deny or cancel.");
   }
-  return withHost(flags, async (host, cancelled) => {
+  const work: Work = async (host, cancelled) => {
     const question = await findQuestion(host, id);
     checkFlagsFit(question, flags);
     const answer = given ?? (await (await import("../terminal/ask.js")).askOnce(question));
@@ -62,7 +63,8 @@ export function answerQuestion(
     const turn = await host.answer(id, answer, { attended: isLive(flags) });
     cancelled.addEventListener("abort", () => turn.abort());
     return followTurn(host, turn, flags);
-  });
+  };
+  return withHost(flags, work, mcphostHooks(flags));
 }
 
 async function findQuestion(host: Host, id: string): Promise<Question> {

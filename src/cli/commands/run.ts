@@ -6,19 +6,23 @@ import { callOptions } from "../call-options.js";
 import type { TurnFlags } from "../flags.js";
 import { followTurn, isLive } from "../follow.js";
 import { readPipedInput } from "../input.js";
+import { mcphostHooks, openSessionFiles } from "../mcphost-files.js";
 import { readMentioned } from "../resources.js";
-import { withHost } from "../with-host.js";
+import { type Work, withHost } from "../with-host.js";
 
-export function run(words: string[], flags: TurnFlags): Promise<number> {
-  return withHost(flags, async (host, signal) => {
+export async function run(words: string[], flags: TurnFlags): Promise<number> {
+  const sessionFiles = await openSessionFiles(flags);
+  const work: Work = async (host, signal) => {
     host.runtime.catalog.start();
     const chat = host.chat(flags.continue);
+    sessionFiles?.continueIn(chat);
     const prompt = await readPrompt(host, words.join(" "), flags, signal);
     if (prompt.length === 0 && flags.continue === undefined) {
       throw new MoorageError("usage", 'Give a prompt: moorage run "What can you do?"');
     }
 
-    const options = { signal, attended: isLive(flags), model: flags.model };
+    const history = await sessionFiles?.historyFor(chat);
+    const options = { signal, attended: isLive(flags), model: flags.model, history };
     if (isLive(flags)) await (await import("../local-setup.js")).offerModelSetup(host.runtime);
     // With no usable model, say so before a thread is made.
     if (prompt.length > 0) await host.runtime.models.get();
@@ -29,8 +33,11 @@ export function run(words: string[], flags: TurnFlags): Promise<number> {
         `The thread "${chat.id}" has no turn to finish. Give a prompt.`,
       );
     }
-    return followTurn(host, turn, flags);
-  });
+    const status = await followTurn(host, turn, flags);
+    sessionFiles?.checkSaved();
+    return status;
+  };
+  return withHost(flags, work, mcphostHooks(flags, { sessionFiles }));
 }
 
 async function readPrompt(

@@ -7,7 +7,7 @@ import { loadOptionsOf } from "../with-host.js";
 export async function trust(flags: ConfigFlags & { revoke?: boolean }): Promise<number> {
   if (flags.revoke) {
     await revokeTrust(loadOptionsOf(flags));
-    print("This folder's config is no longer trusted.");
+    print("This folder's config and hooks are no longer trusted.");
     return EXIT.done;
   }
   const { files, commands } = await trustConfig(loadOptionsOf(flags));

@@ -1,5 +1,5 @@
 import { Argument, type Command } from "commander";
-import { withEventFlags, withJsonFlag, withModelFlags } from "../flags.js";
+import { withJsonFlag, withRunFlags } from "../flags.js";
 import { type Attach, attachList } from "./attach.js";
 
 const ACTIONS = ["allow", "deny", "cancel"];
@@ -21,7 +21,7 @@ export function defineQuestionCommands(program: Command, attach: Attach): void {
     .option("--arguments <json>", "with allow: run the call with these instead")
     .option("--content <json>", "with allow: a form's values, or what replaces a sampling")
     .option("--reason <text>", "with deny: tell the model why");
-  attach(withModelFlags(withEventFlags(answer)), async () => (await load()).answerQuestion);
+  attach(withRunFlags(answer), async () => (await load()).answerQuestion);
 
   const loadApprovals = () => import("../commands/approvals.js");
   const approvals = program

@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { withListFlags } from "../flags.js";
+import { withHookFlag, withListFlags } from "../flags.js";
 import type { Attach } from "./attach.js";
 
 const OUTCOMES = ["succeeded", "failed", "refused", "started"];
@@ -19,5 +19,5 @@ export function defineRecordCommands(program: Command, attach: Attach): void {
     .description("run a thread again from the record, with no model")
     .option("--live-tools", "make its calls again, with their effects, and show what differs")
     .option("--json", "print one JSON event a line");
-  attach(replay, async () => (await import("../commands/replay.js")).replay);
+  attach(withHookFlag(replay), async () => (await import("../commands/replay.js")).replay);
 }

@@ -11,7 +11,7 @@ export function defineSetupCommands(program: Command, attach: Attach): void {
 
   const trust = program
     .command("trust")
-    .description("let the config in this folder start its commands")
+    .description("let the config and hooks in this folder start their commands")
     .option("--revoke", "take that back");
   attach(trust, async () => (await import("../commands/trust.js")).trust);
 

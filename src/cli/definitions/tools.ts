@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { withListFlags } from "../flags.js";
+import { withHookFlag, withListFlags } from "../flags.js";
 import type { Attach } from "./attach.js";
 
 export function defineToolCommands(program: Command, attach: Attach): void {
@@ -15,7 +15,7 @@ export function defineToolCommands(program: Command, attach: Attach): void {
     .argument("<name>", "as `moorage tools` lists it")
     .argument("[json]", "the arguments as a JSON object, or - to read them from stdin")
     .option("--json", "print the whole MCP result");
-  attach(call, async () => (await import("../commands/call.js")).call);
+  attach(withHookFlag(call), async () => (await import("../commands/call.js")).call);
 
   const servers = program
     .command("servers")

@@ -1,10 +1,12 @@
 import pLimit from "p-limit";
 import type { TurnEvent } from "../../agent/events.js";
 import type { Turn } from "../../agent/turn.js";
-import type { CallOptions, Host } from "../../api.js";
+import type { CallOptions } from "../../api.js";
 import { messageOf } from "../../core/errors.js";
 import type { Answer, Question, QuestionRequest } from "../../core/questions.js";
 import { abortable } from "../../core/waiting.js";
+import type { UserHost } from "../../host.js";
+import { detailOf } from "../detail.js";
 import { type Outcome, showTurn } from "../views.js";
 import { ask } from "./ask.js";
 import { Keyboard } from "./keyboard.js";
@@ -15,7 +17,7 @@ export class Interrupted extends Error {}
 
 /** Draws work as it goes, puts its questions to the person, and stops it on Ctrl-C or Escape. */
 export class LiveFollower {
-  readonly #host: Host;
+  readonly #host: UserHost;
   readonly #keyboard: Keyboard;
   readonly #oneAtATime = pLimit(1);
   /** What withdraws each open question of the turn, by its id. */
@@ -23,7 +25,7 @@ export class LiveFollower {
   /** A server that stays down is mentioned once, not at every turn. */
   readonly #noticesShown = new Set<string>();
 
-  constructor(host: Host, keyboard: Keyboard) {
+  constructor(host: UserHost, keyboard: Keyboard) {
     this.#host = host;
     this.#keyboard = keyboard;
   }
@@ -70,7 +72,7 @@ export class LiveFollower {
     work: (view: LiveView, interrupted: AbortSignal) => Promise<Result>,
   ): Promise<Result> {
     return this.#keyboard.interruptibly(async (interrupted) => {
-      const view = new LiveView(this.#keyboard, activity);
+      const view = new LiveView(this.#keyboard, activity, detailOf(this.#host));
       try {
         return await work(view, interrupted);
       } finally {
@@ -125,7 +127,7 @@ export class LiveFollower {
   }
 }
 
-export async function followOnce(host: Host, turn: Turn): Promise<Outcome> {
+export async function followOnce(host: UserHost, turn: Turn): Promise<Outcome> {
   const keyboard = new Keyboard();
   try {
     return await new LiveFollower(host, keyboard).follow(turn);

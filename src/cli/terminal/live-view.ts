@@ -8,6 +8,7 @@ import {
   describeRetry,
   describeUsage,
 } from "../describe.js";
+import type { Detail } from "../detail.js";
 import { oneLine, paint, plain } from "../output.js";
 import type { View } from "../views.js";
 import type { Keyboard } from "./keyboard.js";
@@ -35,6 +36,7 @@ export class LiveView implements View {
   readonly #timer = setInterval(() => this.#draw(), FRAME_MS).unref();
   readonly #keyboard: Keyboard;
   readonly #activity: string;
+  readonly #detail: Detail;
   #answer: MarkdownStream | undefined;
   /** The answer's live lines, until more of it arrives. */
   #answerLines: string[] | undefined;
@@ -44,9 +46,10 @@ export class LiveView implements View {
   #isPaused = false;
 
   /** `activity` stands beside the spinner while nothing more is known. */
-  constructor(keyboard: Keyboard, activity: string) {
+  constructor(keyboard: Keyboard, activity: string, detail: Detail) {
     this.#keyboard = keyboard;
     this.#activity = activity;
+    this.#detail = detail;
   }
 
   show(event: TurnEvent): void {
@@ -54,6 +57,7 @@ export class LiveView implements View {
     else if (event.type === "reasoning") this.#addThought(event.text);
     else {
       this.#endText();
+      this.#settled = this.#settled.concat(this.#detail.debugLines(event));
       this.#showActivity(event);
     }
   }
@@ -86,8 +90,10 @@ export class LiveView implements View {
         break;
       }
       case "tool-result": {
-        const lines = describeResult(event, this.#calls.get(event.id)?.arguments);
-        this.#settled.push(...lines.map((line) => truncate(line, columns())), "");
+        const { isCompact } = this.#detail;
+        const lines = describeResult(event, this.#calls.get(event.id)?.arguments, isCompact);
+        this.#settled.push(...lines.map((line) => truncate(line, columns())));
+        if (!isCompact) this.#settled.push("");
         this.#calls.delete(event.id);
         break;
       }
@@ -111,7 +117,7 @@ export class LiveView implements View {
 
   #footer({ reason, usage }: Extract<TurnEvent, { type: "end" }>): string[] {
     if (reason === "aborted") return [paint.yellow("Stopped."), ""];
-    if (reason !== "done") return [];
+    if (reason !== "done" || this.#detail.isCompact) return [];
     const tokens = usage.inputTokens > 0 ? describeUsage(usage) : "";
     const facts = [oneLine(this.#model), tokens, formatDuration(this.#elapsedMs)];
     return [paint.dim(facts.filter(Boolean).join(" · ")), ""];
