@@ -30,6 +30,7 @@ test.skipIf(!hasPrlimit)(
 
     expect(JSON.stringify(await stream.ended)).toMatch(/Cannot use the database.*disk has space/);
     expect(file.lines()).toEqual([]);
+    expect((await service.get("/readyz")).status).toBe(503);
 
     limitFiles(service, "unlimited");
     await expect.poll(async () => (await saidIn(service, "a")).at(-1)).toBe("Done.");

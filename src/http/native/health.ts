@@ -1,3 +1,4 @@
+import { checkWritable } from "../../store/notes.js";
 import { HttpError } from "../errors.js";
 import { refuseIfStopping, siteRoute } from "../route.js";
 
@@ -16,8 +17,8 @@ export const healthRoutes = [
     access: "anyone",
     async handle({ service }) {
       refuseIfStopping(service);
-      await service.runtime.store.database.read("SELECT 1").catch(() => {
-        throw new HttpError(503, "The database does not answer.");
+      await checkWritable(service.runtime.store.database).catch(() => {
+        throw new HttpError(503, "The database does not answer, or takes no writes.");
       });
       return { status: "ready" };
     },
