@@ -26,6 +26,7 @@ import type { UserHost } from "./host.js";
 import type { Model } from "./models/model.js";
 import { Runtime } from "./runtime.js";
 import { IN_MEMORY } from "./store/driver.js";
+import { Telemetry } from "./telemetry/telemetry.js";
 
 const UNLIMITED = Number.MAX_SAFE_INTEGER;
 
@@ -48,7 +49,9 @@ export async function* replayThread(
   try {
     for (const { prompt, replies } of turnsOf(messages)) {
       const model = recordedModel(replies);
-      const services: Services = { ...scratch, models: { get: async () => model } };
+      // Its steps never happened, so they are not traced.
+      const telemetry = new Telemetry();
+      const services: Services = { ...scratch, telemetry, models: { get: async () => model } };
       const toolFor = (call: { id: string }, name: string) => record.toolFor(call.id, name);
       const thread = { user: host.user, id };
       yield { type: "prompt", message: prompt };

@@ -24,7 +24,7 @@ export interface Services {
 }
 
 /** Whoever is behind a request: the person in a turn, or one who calls a tool themselves. */
-export interface Person extends Omit<Caller, "approve" | "requesterFor" | "signIn"> {
+export interface Person extends Omit<Caller, "approve" | "requesterFor" | "signIn" | "telemetry"> {
   /** Absent when nobody is there. */
   ask?: Ask;
   /** In place of `ask`, for an approval that can outlast the process. */

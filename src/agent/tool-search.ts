@@ -53,13 +53,13 @@ export function describeSearch(tools: readonly CatalogTool[]): OfferedTool {
 
 export function searchTools(
   catalog: { readonly index: Searchable },
-  telemetry?: Telemetry,
+  telemetry: Telemetry,
 ): CatalogTool {
   return ownTool(SEARCH_TOOLS, async ({ query, server }: { query: string; server?: string }) => {
     const { index } = catalog;
     if (server) return searchWithin(index, server, query);
     const found = await index.search(query, { limit: RESULTS });
-    telemetry?.searched(found.length);
+    telemetry.searched(found.length);
     if (found.length === 0) return textResult("No tool matches. Try other words, or a server.");
     return textResult(found.map(definitionOf).join("\n"));
   });

@@ -31,9 +31,9 @@ export async function callTool(
 ): Promise<CallToolResult> {
   const { telemetry, user, via, signal } = caller;
   const work = (): Promise<Call> => carryOut(tool, given, withTrace(caller), settings);
-  const { result, error } = await (telemetry?.within(via?.trace, () =>
+  const { result, error } = await telemetry.within(via?.trace, () =>
     telemetry.observe("call", { tool, user, via }, work, signal),
-  ) ?? work());
+  );
   // What a hook withholds must not get round it as a relayed error.
   if (caller.relaysErrors && !judgesResults(settings) && error instanceof ErrorAnswer) throw error;
   return result;
@@ -83,7 +83,7 @@ async function carryOut(
 
 /** Passes the running trace on to the server, and keeps what that asks of a model within it. */
 function withTrace(caller: Caller): Caller {
-  const trace = caller.telemetry?.trace;
+  const { trace } = caller.telemetry;
   if (!trace) return caller;
   return {
     ...caller,

@@ -13,7 +13,7 @@ export interface Caller extends Party, Occasion, Pick<CallContext, "origin" | "h
   cautious?: boolean;
   /** A JSON-RPC error from a server rejects the call, instead of becoming its result. */
   relaysErrors?: boolean;
-  telemetry?: Telemetry;
+  telemetry: Telemetry;
   via?: Via;
   onProgress?(progress: Progress): void;
   /** `within` is given for a call that is part of another, and aborts when that one ends. */

@@ -1,6 +1,7 @@
 import type { PortOptions } from "../http/port.js";
 import type { Runtime } from "../runtime.js";
 import { errorLog, type Log } from "../telemetry/log.js";
+import { workLog } from "../telemetry/work-log.js";
 import { Gateway } from "./gateway.js";
 import { serveStdio } from "./stdio.js";
 
@@ -26,8 +27,10 @@ export async function serveGateway(
 ): Promise<ServedGateway> {
   const { transport, log = errorLog(), listen = "127.0.0.1" } = options;
   runtime.catalog.start();
-  if (transport === "stdio")
+  if (transport === "stdio") {
+    runtime.telemetry.listen(workLog(log));
     return serveStdio(new Gateway(runtime, log), process.stdin, process.stdout);
+  }
   const { GatewayService } = await import("../http/mcp/service.js");
   const service = await GatewayService.start(runtime, log, { ...options, listen });
   return {

@@ -4,6 +4,7 @@ import type { ZodType } from "zod";
 import { MoorageError } from "../core/errors.js";
 import { DEFAULT_USER } from "../core/users.js";
 import { UserHost } from "../host.js";
+import { traceCarrierOf, traceFields } from "../telemetry/trace-carrier.js";
 import { Authenticator, type Identity } from "./auth.js";
 import { fieldsOf, readBody } from "./body.js";
 import { type FieldProblem, HttpError, httpErrorOf, invalidFields } from "./errors.js";
@@ -41,6 +42,12 @@ export class Dispatcher<Owner extends Site> {
     const [path = "/"] = url.split("?", 1);
     const matches = this.#router.at(path);
     const match = matches.find(({ route }) => route.method === method);
+    const { runtime, log } = this.#service;
+    const trace = traceCarrierOf(incoming.headers);
+    const serve = (found: Match<Owner>): Promise<void> =>
+      runtime.telemetry.within(trace, () =>
+        this.#serve(found, url.slice(path.length), incoming, response),
+      );
     try {
       guard(
         { headers: incoming.headers, localPort: incoming.socket.localPort },
@@ -48,14 +55,14 @@ export class Dispatcher<Owner extends Site> {
         this.#rules(),
       );
       if (method === "OPTIONS") response.writeHead(204, preflightHeaders(incoming.headers)).end();
-      else if (match) await this.#serve(match, url.slice(path.length), incoming, response);
+      else if (match) await serve(match);
       else refuseUnrouted(matches, response);
     } catch (error) {
       this.#fail(error, (match ?? matches[0])?.api ?? this.#defaultApi, response);
     }
     // The query is left out, since it may hold a secret.
     const ms = Math.round(performance.now() - startedAt);
-    this.#service.log.debug("Request", { method, path, status: response.statusCode, ms });
+    log.debug("Request", { method, path, status: response.statusCode, ms, ...traceFields(trace) });
   }
 
   async #serve(

@@ -4,6 +4,7 @@ import type { Socket } from "node:net";
 import type { Settings } from "../config/settings.js";
 import { MoorageError } from "../core/errors.js";
 import { Bell } from "../core/waiting.js";
+import { workLog } from "../telemetry/work-log.js";
 import { atMost } from "./deadline.js";
 import { Dispatcher } from "./dispatch.js";
 import { type GuardRules, isLoopback } from "./guard.js";
@@ -56,6 +57,9 @@ export class Port<Owner extends Site> {
   }
 
   async open(): Promise<void> {
+    const { runtime, log } = this.#site;
+    runtime.telemetry.listen(workLog(log));
+    void runtime.telemetry.metrics();
     this.number = await listen(this.#server, this.#options.listen, this.#options.port);
   }
 

@@ -4,6 +4,7 @@ import { isObject } from "../../core/json.js";
 import { RateLimited } from "../../gateway/rate-limit.js";
 import type { View } from "../../gateway/view.js";
 import { HttpError } from "../errors.js";
+import { originOf } from "../mcp/metadata.js";
 import { hangUp, send, sendJson } from "../respond.js";
 import { type RouteRequest, refuseIfStopping, type Site } from "../route.js";
 import { arazzoYaml } from "./arazzo.js";
@@ -40,7 +41,7 @@ export async function sendDocument(
   const view = gateway.viewOf(principal);
   await view.ready(hangUp(response));
   const needsToken = service.runtime.settings.auth !== undefined;
-  const url = `${headers["x-forwarded-proto"] === "https" ? "https" : "http"}://${headers.host}`;
+  const url = originOf({ headers, isSecure: false });
   response.setHeader("cache-control", "private, no-cache");
   send(response, 200, mediaType, documentOf(name, view, url, needsToken));
 }

@@ -29,7 +29,7 @@ function scopesOf({ gateway }: Settings): string[] {
 }
 
 /** The guard has checked the Host header by now. */
-function originOf({ headers, isSecure }: Exchange): string {
+export function originOf({ headers, isSecure }: Pick<Exchange, "headers" | "isSecure">): string {
   const scheme = isSecure || headers["x-forwarded-proto"] === "https" ? "https" : "http";
   return `${scheme}://${headers.host}`;
 }
