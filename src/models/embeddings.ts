@@ -27,7 +27,7 @@ export async function requestEmbeddings(
   };
   try {
     return await guarded({ signal, onEvent: () => {} }, limits, async (exchange) => {
-      const body = await readAll(await http.send(request, exchange), exchange);
+      const body = await readAll(await http.poolFor(connection).send(request, exchange), exchange);
       return vectorsIn(parseFrame(body, JSON.parse), texts.length);
     });
   } catch (error) {

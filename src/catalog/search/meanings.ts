@@ -86,7 +86,7 @@ export class Meanings {
   }
 
   async #embedAll(tools: readonly CatalogTool[], signal: AbortSignal): Promise<Scorer> {
-    const { dot, vectorsOf } = await import("./vectors.js");
+    const { nearness, vectorsOf } = await import("./vectors.js");
     // A name can come to mean another model, whose vectors will rarely be of the same size.
     const { length } = await this.#embedOne("tool", signal);
     const notes = this.#hooks.notes(digest(["embeddings", this.model, length]));
@@ -97,7 +97,7 @@ export class Meanings {
     return (query) => {
       if (query.length !== length)
         throw new Error(`${this.model} changed the size of its vectors.`);
-      return Float64Array.from(vectors, (vector) => dot(vector, query));
+      return Float64Array.from(vectors, (own) => nearness(query, own));
     };
   }
 

@@ -1,10 +1,13 @@
 /** One for each tool, in the order of the tools. More is better. */
 export type Scores = Float64Array;
 
-/** The sum of two rankings, each scaled to run from 0 to 1. */
-export function blend(one: Scores, other: Scores): Scores {
-  const addends = scaled(other);
-  return scaled(one).map((score, index) => score + (addends[index] ?? 0));
+/** Among the best tools, scores by meaning lie closer together than scores by words. */
+const MEANING_WEIGHT = 2;
+
+/** The weighted sum of two rankings, each scaled to run from 0 to 1. */
+export function blend(byWords: Scores, byMeaning: Scores): Scores {
+  const addends = scaled(byMeaning);
+  return scaled(byWords).map((score, index) => score + MEANING_WEIGHT * (addends[index] ?? 0));
 }
 
 function scaled(scores: Scores): Scores {

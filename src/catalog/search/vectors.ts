@@ -13,15 +13,15 @@ const LONGEST_TEXT = 1000;
 /** Gives one vector for each text. */
 export type Embed = (texts: string[]) => Promise<Float32Array[]>;
 
-/** In the order of the tools. Each batch is saved as it arrives, so stopping loses little. */
+/** Those of each tool, in order. Each batch is saved as it arrives, so stopping loses little. */
 export async function vectorsOf(
   tools: readonly CatalogTool[],
   embed: Embed,
   notes: Notes,
   signal: AbortSignal,
-): Promise<Float32Array[]> {
-  const texts = tools.map(textOf);
-  const distinct = [...new Set(texts)];
+): Promise<Float32Array[][]> {
+  const texts = tools.map(textsOf);
+  const distinct = [...new Set(texts.flat())];
   const vectors = new Map<string, Float32Array>();
   for (let start = 0; start < distinct.length; start += BATCH) {
     await breathe(undefined, { signal });
@@ -38,14 +38,21 @@ export async function vectorsOf(
       await notes.set(digest(text), encode(vector));
     }
   }
-  return texts.map((text) => vectors.get(text) as Float32Array);
+  return texts.map((own) => own.map((text) => vectors.get(text) as Float32Array));
 }
 
-function textOf({ server, definition: { name, description = "" } }: CatalogTool): string {
-  return sliceWhole(`${spoken(server)} ${spoken(name)}: ${description}`, 0, LONGEST_TEXT);
+/** How near a query is to the nearest of a tool's vectors. */
+export function nearness(query: Float32Array, vectors: Float32Array[]): number {
+  return Math.max(...vectors.map((vector) => dot(vector, query)));
 }
 
-export function dot(one: Float32Array, other: Float32Array): number {
+/** The name also stands alone, since a long or foreign description would drown it. */
+function textsOf({ server, definition: { name, description = "" } }: CatalogTool): string[] {
+  const texts = [spoken(name), `${spoken(server)} ${spoken(name)}: ${description}`];
+  return texts.filter((text) => text.trim()).map((text) => sliceWhole(text, 0, LONGEST_TEXT));
+}
+
+function dot(one: Float32Array, other: Float32Array): number {
   let sum = 0;
   for (let index = 0; index < one.length; index++) sum += (one[index] ?? 0) * (other[index] ?? 0);
   return sum;

@@ -16,7 +16,7 @@ interface Transformers {
   pipeline(
     task: "feature-extraction",
     model: string,
-    options: { dtype: "q8"; cache_dir: string },
+    options: { dtype: "q8"; cache_dir: string; session_options: { intraOpNumThreads: number } },
   ): Promise<Extractor>;
 }
 
@@ -38,7 +38,12 @@ export function embedderNeeds(place: Place): Need[] {
 export async function loadEmbedder(model: string, place: Place): Promise<Embedder> {
   refuseUnmet(`local/${model}`, embedderNeeds(place));
   const { pipeline } = await importPackage<Transformers>(TRANSFORMERS, place);
-  const options = { dtype: "q8", cache_dir: join(place.dataFolder, "models") } as const;
+  const options = {
+    dtype: "q8",
+    cache_dir: join(place.dataFolder, "models"),
+    // It is background work, and more threads slow each other down on a busy machine.
+    session_options: { intraOpNumThreads: 1 },
+  } as const;
   const extract = await pipeline("feature-extraction", model, options).catch((error: unknown) => {
     const advice = "It must be a model on Hugging Face with the file onnx/model_quantized.onnx.";
     throw new MoorageError("config", `Cannot load local/${model}: ${messageOf(error)} ${advice}`);

@@ -80,7 +80,7 @@ export const modelConfigRoutes = [
   route({
     method: "POST",
     path: "/api/config/model-embedding",
-    summary: "Save the settings of an embedding model, which are kept but not used",
+    summary: "Save the settings of the embedding model that ranks tool search",
     access: "admin",
     body: embedding,
     async handle({ service, body }) {
