@@ -14,6 +14,7 @@ interface Listing {
 }
 
 const PRICED_TOKENS = 1_000_000;
+const OPENAI_NAMES = /gpt|codex|^o\d|^computer-use/i;
 
 /** The data's id of each provider, by our type or by the AI SDK's name. */
 const LISTED_PROVIDERS = new Map([
@@ -66,7 +67,9 @@ async function listingOf(name: string, { providers }: ModelSettings): Promise<Li
   const { type = provider, baseUrl } = providers[provider] ?? {};
   const providerId = LISTED_PROVIDERS.get(type);
   const address = baseUrl?.startsWith("https:") ? baseUrl : undefined;
-  if (!providerId && !address) return {};
+  // Local servers are often reached as `openai`. Their users are spared loading the data.
+  const isLookalike = type === "openai" && !OPENAI_NAMES.test(model);
+  if (!address && (!providerId || isLookalike)) return {};
 
   const key = JSON.stringify([providerId, address, model]);
   const listing = listings.get(key) ?? (await lookUp(model, providerId, address));

@@ -122,6 +122,12 @@ describe("compaction", () => {
     expect(model.summaries()).toHaveLength(1);
   });
 
+  test("is not repeated at every turn when the system prompt fills the context", async () => {
+    const model = await smallModel(WINDOW);
+    await talk(model.host({ systemPrompt: filler(6000) }).chat(), 10, "short");
+    expect(model.summaries()).toEqual([]);
+  });
+
   test("is reused by another host, and by a branch that has what it covers", async () => {
     const model = await smallModel(WINDOW);
     await queryAfter(model.host(), "t", exchanges(10, 1000), "So?").text();

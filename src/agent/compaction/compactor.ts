@@ -11,7 +11,7 @@ import { type View, viewOf } from "./view.js";
 /** Shares of the room. Going well below it keeps compactions, and so cache misses, rare. */
 const KEPT_SHARE = 0.25;
 const TARGET_SHARE = 0.6;
-/** With less than this to gain, a thread that cannot shrink would be compacted at every step. */
+/** The least gain, as a share of the prompt. Or one that cannot shrink is compacted at each step. */
 const WORTHWHILE_SHARE = 0.15;
 /** A prompt this short is kept word for word, however little room there is. */
 const SHORT_PROMPT_TOKENS = 300;
@@ -20,6 +20,8 @@ export interface Squeeze {
   model: Model;
   window: number;
   view: View;
+  /** Of the whole prompt, in estimated tokens. */
+  size: number;
   /** For the messages, in estimated tokens. */
   room: number;
   /** The provider has refused the prompt, so that it cannot go as it is. */
@@ -43,11 +45,11 @@ export class Compactor {
 
   /** Clears old results if that is enough, and otherwise summarizes. */
   async compact(squeeze: Squeeze): Promise<void> {
-    const { window, view, room, isForced } = squeeze;
+    const { window, view, size, room, isForced } = squeeze;
     const branch = this.#run.journal.messages;
     const earlier = this.#compaction;
     const cut = cutKeeping(branch, view, earlier.summarized, room * KEPT_SHARE);
-    const isWorthwhile = view.tokens - cut.keptTokens > view.tokens * WORTHWHILE_SHARE;
+    const isWorthwhile = view.tokens - cut.keptTokens > size * WORTHWHILE_SHARE;
     if (cut.at === earlier.summarized || !(isWorthwhile || isForced)) return;
 
     const cleared = withResultsCleared(earlier, branch, cut.at);
@@ -72,17 +74,14 @@ export class Compactor {
   ): Promise<boolean> {
     const { model, window, room, isForced } = squeeze;
     if (this.#hasFailed && !isForced) return false;
+    const { services, signal } = this.#run;
+    const job = { model, window, atTokens: services.settings.compaction.atTokens, signal };
     const earlier = this.#compaction;
     this.#tell(
       `The thread is long, so the model gets a summary of its first ${formatCount(end)} messages.`,
     );
     try {
-      const text = await summarize(
-        { model, window, signal: this.#run.signal },
-        earlier,
-        branch,
-        end,
-      );
+      const text = await summarize(job, earlier, branch, end);
       const promptTokens = Math.max(room * KEPT_SHARE, SHORT_PROMPT_TOKENS);
       await this.#save(withSummary(earlier, branch, { text, end }, promptTokens));
       return true;

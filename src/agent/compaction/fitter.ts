@@ -111,10 +111,12 @@ export class PromptFitter {
 
     const { view } = draft;
     const overhead = overheadOf(draft.prompt);
+    // Where the provider counts more than the estimate, every message is taken to be that much more.
     const undercount = (draft.tokens - overhead) / view.tokens;
     const room = Math.max(limit - overhead, 0) / undercount;
+    const size = draft.tokens / undercount;
     const isForced = suspected !== UNKNOWN;
-    await this.#compactor.compact({ model: step.model, window, view, room, isForced });
+    await this.#compactor.compact({ model: step.model, window, view, size, room, isForced });
     return this.#draft(step, window);
   }
 

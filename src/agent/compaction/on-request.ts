@@ -31,7 +31,8 @@ export async function compactThread(
   const account = { user: thread.user, threadId: thread.id };
   const model = metered(services, account, await models.get(choice));
   const window = await windowOf(model, earlier, settings);
-  const text = await summarize({ model, window, signal }, earlier, branch, end);
+  const { atTokens } = settings.compaction;
+  const text = await summarize({ model, window, atTokens, signal }, earlier, branch, end);
   await saveCompaction(store.database, thread, withSummary(earlier, branch, { text, end }));
   return text;
 }

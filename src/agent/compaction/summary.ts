@@ -19,6 +19,8 @@ const WORDS_PER_TOKEN = 0.4;
 export interface SummaryJob {
   model: Model;
   window: number;
+  /** The size at which prompts are compacted, where the config sets one. */
+  atTokens?: number;
   signal: AbortSignal;
 }
 
@@ -57,8 +59,8 @@ function nextPiece(text: string, tokens: number): string {
 }
 
 async function revise(job: SummaryJob, summary: string, piece: string): Promise<string> {
-  const { model, window, signal } = job;
-  const tokens = Math.min(window * SUMMARY_SHARE, LONGEST_SUMMARY_TOKENS);
+  const { model, window, atTokens = window, signal } = job;
+  const tokens = Math.min(Math.min(window, atTokens) * SUMMARY_SHARE, LONGEST_SUMMARY_TOKENS);
   const soFar = summary && `<summary_so_far>\n${summary}\n</summary_so_far>\n\n`;
   const text = `${soFar}<transcript>\n${piece}\n</transcript>\n\nWrite the summary.`;
   const reply = await model.generate({
