@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { chmodSync, rmSync, writeFileSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { build } from "esbuild";
+import { buildWeb } from "./build-web.js";
 import { licenceNotices } from "./licence-notices.js";
 
 // Bundled CommonJS packages call `require`, which an ES module does not have.
@@ -36,7 +37,8 @@ const { metafile } = await build({
   metafile: true,
 });
 for (const program of ["cli", "protoc-gen-moorage"]) chmodSync(`${outdir}/${program}.js`, 0o755);
-writeFileSync(`${outdir}/THIRD-PARTY-LICENSES.txt`, licenceNotices(Object.keys(metafile.inputs)));
+const bundled = [...Object.keys(metafile.inputs), ...(await buildWeb(`${outdir}/web`))];
+writeFileSync(`${outdir}/THIRD-PARTY-LICENSES.txt`, licenceNotices(bundled));
 
 const tsc = ["node_modules/typescript/bin/tsc", "--noCheck", "--outDir", `${outdir}/types`];
 execFileSync(process.execPath, tsc, { stdio: "inherit" });

@@ -15,7 +15,7 @@ if (changedAt("node_modules/.package-lock.json") < changedAt("package-lock.json"
 }
 
 const builtAt = changedAt("dist/types/index.d.ts");
-const inputs = ["package.json", "package-lock.json", ...filesIn("src"), ...filesIn("scripts")];
+const inputs = ["package.json", "package-lock.json", ...["src", "web", "scripts"].flatMap(filesIn)];
 if (inputs.some((file) => changedAt(file) > builtAt)) {
   run("npm run --silent build");
 }

@@ -19,6 +19,13 @@ export const activityRoutes: readonly Route[] = [
   }),
   route({
     method: "GET",
+    path: "/api/usage",
+    summary: "The tokens and dollars that this user has spent: in a thread, or since a day",
+    query: z.object({ threadId: z.string().optional(), since: z.string().optional() }),
+    handle: ({ host, query }) => host.usage(query),
+  }),
+  route({
+    method: "GET",
     path: "/api/approvals",
     summary: "The tools that this user always allows",
     handle: ({ host }) => host.approvals(),

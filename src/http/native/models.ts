@@ -5,14 +5,16 @@ import { parseModelName } from "../../config/model-name.js";
 import type { Settings } from "../../config/settings.js";
 import { messageOf } from "../../core/errors.js";
 import { isObject, type JsonObject } from "../../core/json.js";
+import type { Need } from "../../models/local/needs.js";
 import { isProviderType, PROVIDERS } from "../../models/providers.js";
 import { HttpError } from "../errors.js";
+import { EVENT_STREAM, EventStream } from "../event-stream.js";
 import { checkModel } from "../model-checks.js";
 import { namesIn } from "../openai/models.js";
 import { hangUp } from "../respond.js";
 import { type Route, route } from "../route.js";
 import { saveConfig } from "../save-config.js";
-import type { ModelsView } from "./views.js";
+import type { DownloadEvent, ModelsView } from "./views.js";
 
 const choice = z.strictObject({
   model: z.string().describe("As provider/model, or a provider alone for its usual model."),
@@ -36,7 +38,9 @@ export const modelRoutes: readonly Route[] = [
         (error: unknown) => (isChosen ? { problem: messageOf(error) } : {}),
       );
       const configured = [...new Set(namesIn(settings))];
-      return { ...current, isChosen, configured, local: [] };
+      const { name, needs } = await embeddedModel(settings);
+      const embedded = { name, needs: needs.map(({ description }) => description) };
+      return { ...current, isChosen, configured, local: await models.local(), embedded };
     },
   }),
   route({
@@ -66,7 +70,42 @@ export const modelRoutes: readonly Route[] = [
       return { model: name, callsTools: tools.ok || toolsInPrompt.ok };
     },
   }),
+  route({
+    method: "POST",
+    path: "/api/models/embedded",
+    summary: "Fetch what the embedded model needs, and stream the progress",
+    access: "admin",
+    produces: EVENT_STREAM,
+    async handle({ service, response }) {
+      const { needs } = await embeddedModel(service.runtime.settings);
+      const signal = AbortSignal.any([hangUp(response), service.stopping]);
+      const stream = new EventStream(response);
+      const tell = (event: DownloadEvent): void => stream.send(JSON.stringify(event));
+      await obtain(needs, signal, tell).then(
+        () => tell({ type: "done" }),
+        (error: unknown) => tell({ type: "error", message: messageOf(error) }),
+      );
+      stream.end();
+    },
+  }),
 ];
+
+async function embeddedModel(settings: Settings): Promise<{ name: string; needs: Need[] }> {
+  const { DEFAULT_LOCAL_MODEL: name, modelNeeds } = await import("../../models/local/setup.js");
+  return { name, needs: await modelNeeds(name, settings) };
+}
+
+async function obtain(
+  needs: readonly Need[],
+  signal: AbortSignal,
+  tell: (event: DownloadEvent) => void,
+): Promise<void> {
+  for (const need of needs) {
+    const step = { type: "progress", description: need.description } as const;
+    tell(step);
+    await need.obtain({ signal, onProgress: (done, total) => tell({ ...step, done, total }) });
+  }
+}
 
 function fullName(wanted: string): { provider: string; model: string } {
   const { provider, model } = parseModelName(wanted);

@@ -1,9 +1,9 @@
 import * as z from "zod";
+import { estimateTokens } from "../../agent/compaction/tokens.js";
 import type { Server, ServerStatus } from "../../catalog/server.js";
 import { describeTool } from "../../catalog/tool.js";
 import type { Tool } from "../../core/source.js";
 import type { UserHost } from "../../host.js";
-import { estimateTokens } from "../dive/chat/usage.js";
 import { hangUp } from "../respond.js";
 import { type Route, route } from "../route.js";
 import type { ServerView, ToolView } from "./views.js";

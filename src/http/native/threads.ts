@@ -4,12 +4,15 @@ import { attachmentOf } from "../../attachments.js";
 import { userMessage } from "../../chat.js";
 import { MoorageError, messageOf } from "../../core/errors.js";
 import type { ContentPart, ThreadMessage } from "../../core/messages.js";
+import type { UserHost } from "../../host.js";
 import type { TurnRecord } from "../../store/turns.js";
 import { HttpError } from "../errors.js";
 import { type Route, refuseIfStopping, route } from "../route.js";
 import { threadOf } from "../threads.js";
 import { nameThread } from "../title.js";
 import type { ListedThread, ThreadView } from "./views.js";
+
+const CALLS_TIMED = 1000;
 
 const attachment = z.strictObject({
   type: z.literal("attachment"),
@@ -66,6 +69,7 @@ const read = route({
       thread,
       messages: queue.reduce((branch, next) => opened(branch, next, thread.updatedAt), stored),
       turn: turn && { id: turn.id, status: turn.status, error: turn.error },
+      durations: await durationsIn(host, ref.id),
       questions: (await host.questions()).filter(({ threadId }) => threadId === ref.id),
     };
   },
@@ -86,16 +90,26 @@ const start = route({
 
     const options = { model, cautious: true };
     const turn = runner.start(thread, { message, after }, options, { attended: true });
-    service.recentTurns.keep(thread, turn);
     const turnId = await storedIdOf(turn);
     if (earlier.length === 0) {
-      turn.ended.then(({ reason }) => reason === "done" && nameThread(service, thread, message));
+      turn.ended.then(async ({ reason }) => {
+        if (reason === "done") await nameThread(service, thread, message);
+      });
     }
     return { turnId };
   },
 });
 
 export const threadRoutes: readonly Route[] = [list, read, start];
+
+async function durationsIn(host: UserHost, threadId: string): Promise<Record<string, number>> {
+  const calls = await host.audit({ threadId, limit: CALLS_TIMED });
+  return Object.fromEntries(
+    calls.flatMap(({ callId, durationMs }) =>
+      callId && durationMs !== undefined ? [[callId, durationMs]] : [],
+    ),
+  );
+}
 
 function contentPartOf(given: z.infer<typeof part>): ContentPart {
   if (given.type !== "attachment") return given;

@@ -27,6 +27,8 @@ export interface ThreadView {
   messages: ThreadMessage[];
   /** The oldest turn that has not ended, or else the last. */
   turn?: Pick<TurnRecord, "id" | "status" | "error">;
+  /** In milliseconds, by call id, for the latest thousand calls. */
+  durations: Record<string, number>;
   questions: Question[];
 }
 
@@ -72,4 +74,11 @@ export interface ModelsView {
   configured: string[];
   /** Those that Ollama and LM Studio have. */
   local: string[];
+  /** The model that Moorage can run itself, and what must be fetched first. */
+  embedded: { name: string; needs: string[] };
 }
+
+export type DownloadEvent =
+  | { type: "progress"; description: string; done?: number; total?: number }
+  | { type: "error"; message: string }
+  | { type: "done" };

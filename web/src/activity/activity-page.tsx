@@ -1,0 +1,22 @@
+import type { ReactNode } from "react";
+import { Page, Tabs } from "../ui/page.js";
+import { Approvals } from "./approvals.js";
+import { AuditLog } from "./audit-log.js";
+import { Overview } from "./overview.js";
+import { Turns } from "./turns.js";
+import { Waiting } from "./waiting.js";
+
+const TABS = { overview: "Overview", calls: "Audit log", turns: "Turns", approvals: "Approvals" };
+
+export default function ActivityPage({ tab = "overview" }: { tab?: string }): ReactNode {
+  return (
+    <Page title="Activity" lead="What tools have done, how long they took, and what waits for you.">
+      <Waiting />
+      <Tabs base="/activity" tabs={TABS} current={tab} />
+      {tab === "overview" && <Overview />}
+      {tab === "calls" && <AuditLog />}
+      {tab === "turns" && <Turns />}
+      {tab === "approvals" && <Approvals />}
+    </Page>
+  );
+}
