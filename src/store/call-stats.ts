@@ -3,7 +3,7 @@ import type { CallRecord } from "../core/audit.js";
 import { type Database, storable } from "./database.js";
 
 /** SQLite is read on the thread that serves everyone, so one query may read only so much. */
-const CALLS_READ = 100_000;
+const CALLS_READ = 25_000;
 
 export interface StatsQuery {
   /** With none, the calls of all. */
