@@ -4,7 +4,7 @@ import type { Question } from "../core/questions.js";
 import type { UserHost } from "../host.js";
 import { describeCall, shellWord } from "./describe.js";
 import { detailOf } from "./detail.js";
-import type { ConfigFlags, OutputFlags } from "./flags.js";
+import type { ConfigFlags, OutputFlags, TurnFlags } from "./flags.js";
 import { isAttended } from "./input.js";
 import { paint, print, printAside } from "./output.js";
 import { jsonView, PlainView, showTurn } from "./views.js";
@@ -15,11 +15,7 @@ export function isLive(flags: OutputFlags): boolean {
 }
 
 /** Shows the turn of a one-shot command to its end, and gives the exit status. */
-export async function followTurn(
-  host: UserHost,
-  turn: Turn,
-  flags: ConfigFlags & OutputFlags,
-): Promise<number> {
+export async function followTurn(host: UserHost, turn: Turn, flags: TurnFlags): Promise<number> {
   const detail = detailOf(host);
   const { end, status } = isLive(flags)
     ? await (await import("./terminal/follow-live.js")).followOnce(host, turn)
@@ -49,10 +45,15 @@ async function isStored(host: UserHost, { reason, threadId }: EndEvent): Promise
   return messages.length > 0;
 }
 
-function reportQuestion(question: Question, flags: ConfigFlags & OutputFlags): void {
+function reportQuestion(question: Question, flags: TurnFlags): void {
   if (!flags.json) print(question.id);
   if (flags.quiet || question.kind !== "approval") return;
   printAside(`Waiting for approval of ${describeCall(question)}`);
+  if (flags.script) {
+    // `moorage answer` would go on without the front matter and its servers.
+    printAside('  Run the script at a terminal, or name the tool under "permissions.allow" in it.');
+    return;
+  }
   printAside(`  moorage answer ${question.id} allow${placeOf(flags)}`);
   printAside(`  moorage answer ${question.id} deny${placeOf(flags)}`);
 }

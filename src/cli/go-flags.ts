@@ -30,7 +30,7 @@ export class GoStyleCommand extends Command {
     const option = optionNamed(this, flag);
     if (!option) return [word];
     if (option.required) return value === undefined ? [flag, ...rest.splice(0, 1)] : [flag, value];
-    if (value === undefined) return [word];
+    if (value === undefined || !option.isBoolean()) return [word];
     if (TRUE.test(value)) return [flag];
     if (!FALSE.test(value)) this.error(`error: ${flag} takes true or false, or no value.`);
     this.setOptionValue(option.attributeName(), false);

@@ -21,7 +21,7 @@ export async function openSessionFiles(flags: TurnFlags): Promise<SessionFiles |
   });
   if (!load && !save) return undefined;
   const { SessionFiles } = await import("../mcphost/session-file.js");
-  return new SessionFiles(load, save);
+  return new SessionFiles(load, save, flags.quiet ? undefined : printWarning);
 }
 
 /** For `withHost`. The session is saved first, since a Stop hook is told its path. */

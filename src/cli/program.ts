@@ -1,8 +1,10 @@
 // The code of a command is loaded only when it runs.
-import { Command, CommanderError } from "commander";
+import { type Command, CommanderError } from "commander";
 import { VERSION } from "../core/version.js";
 import type { Attach } from "./definitions/attach.js";
+import { defineCompletionCommands } from "./definitions/completion.js";
 import { defineContentCommands } from "./definitions/content.js";
+import { defineGatewayCommand } from "./definitions/gateway.js";
 import { defineImportCommand } from "./definitions/import.js";
 import { defineQuestionCommands } from "./definitions/questions.js";
 import { defineRecordCommands } from "./definitions/record.js";
@@ -12,7 +14,8 @@ import { defineThreadCommands } from "./definitions/threads.js";
 import { defineToolCommands } from "./definitions/tools.js";
 import { defineUsageCommand } from "./definitions/usage.js";
 import { EXIT } from "./exit.js";
-import { withConfigFlags, withTurnFlags } from "./flags.js";
+import { collect, withConfigFlags, withStartFlags, withTurnFlags } from "./flags.js";
+import { GoStyleCommand } from "./go-flags.js";
 
 export async function runProgram(argv: string[]): Promise<number> {
   let status: number = EXIT.done;
@@ -32,7 +35,7 @@ export async function runProgram(argv: string[]): Promise<number> {
 }
 
 function defineProgram(attach: Attach): Command {
-  const program = new Command("moorage")
+  const program = new GoStyleCommand("moorage")
     .description("One runtime between any model and any tool. With no command, opens a chat.")
     .version(VERSION, "-v, --version", "print the version")
     .helpOption("-h, --help", "print this help")
@@ -42,9 +45,12 @@ function defineProgram(attach: Attach): Command {
     .exitOverride()
     .argument("[message...]", "the chat's first message")
     .option("-p, --prompt <text>", "run one turn, as `moorage run` does");
-  attach(withTurnFlags(program), async () => {
+  attach(withStartFlags(program), async () => {
     const { start } = await import("./commands/start.js");
-    const names = program.commands.map((command) => command.name());
+    const names = program
+      .createHelp()
+      .visibleCommands(program)
+      .map((command) => command.name());
     return start.bind(undefined, names);
   });
 
@@ -54,7 +60,16 @@ function defineProgram(attach: Attach): Command {
     .argument("[prompt...]", "what to ask; piped input is added to it");
   attach(withTurnFlags(run), async () => (await import("./commands/run.js")).run);
 
+  const script = program
+    .command("script")
+    .description("run a prompt file with its front matter")
+    .argument("<file>", "a prompt, after optional YAML settings between --- lines")
+    .option("--args <name=value>", "fill in a variable; also --args:NAME VALUE", collect)
+    .option("-p, --prompt <text>", "send this in place of the file's prompt");
+  attach(withStartFlags(script), async () => (await import("./commands/script.js")).script);
+
   defineServeCommands(program, attach);
+  defineGatewayCommand(program, attach);
   defineToolCommands(program, attach);
   defineContentCommands(program, attach);
   defineThreadCommands(program, attach);
@@ -63,5 +78,6 @@ function defineProgram(attach: Attach): Command {
   defineRecordCommands(program, attach);
   defineSetupCommands(program, attach);
   defineImportCommand(program, attach);
+  defineCompletionCommands(program, attach);
   return program;
 }

@@ -17,6 +17,8 @@ import { entriesOf, listIn, messagesOf } from "./session-entries.js";
 const FORMAT_VERSION = "1.0";
 const OWNERS_RIGHTS = 0o700;
 
+type Warn = (message: string) => void;
+
 interface Session {
   /** As written, so that what Moorage has no use for is saved again unchanged. */
   root: Field;
@@ -34,11 +36,11 @@ export class SessionFiles implements Hooks {
   #failure: MoorageError | undefined;
 
   /** Throws if a file is there that is not a session. One path for both need not exist yet. */
-  constructor(loadPath: string | undefined, savePath: string | undefined) {
+  constructor(loadPath: string | undefined, savePath: string | undefined, warn?: Warn) {
     this.savePath = savePath;
-    const replaced = savePath === undefined ? undefined : this.#readTarget(savePath);
+    const replaced = savePath === undefined ? undefined : this.#readTarget(savePath, warn);
     if (loadPath === savePath) this.#loaded = replaced;
-    else if (loadPath !== undefined) this.#loaded = parseSession(readTextFile(loadPath), loadPath);
+    else if (loadPath) this.#loaded = parseSession(readTextFile(loadPath, warn), loadPath);
   }
 
   get loadedMessages(): Message[] {
@@ -75,10 +77,10 @@ export class SessionFiles implements Hooks {
     if (failure) throw failure;
   }
 
-  #readTarget(path: string): Session | undefined {
+  #readTarget(path: string, warn?: Warn): Session | undefined {
     if (!existsSync(path)) return undefined;
     if (!isFile(path)) throw new MoorageError("usage", `${path} is not a file. Name another.`);
-    this.#savedText = readTextFile(path);
+    this.#savedText = readTextFile(path, warn);
     return parseSession(this.#savedText, path);
   }
 

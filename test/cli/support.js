@@ -1,7 +1,7 @@
-import { writeFileSync } from "node:fs";
+import { chmodSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { moorage, startMoorage } from "../support/cli.js";
+import { CLI, moorage, startMoorage } from "../support/cli.js";
 import { chatEndpoint } from "../support/endpoints/chat.js";
 import { tempFolder } from "../support/folders.js";
 import { openTerminal } from "../support/terminal.js";
@@ -9,6 +9,13 @@ import { openTerminal } from "../support/terminal.js";
 export function desk(...args) {
   const program = fileURLToPath(new URL("desk.js", import.meta.url));
   return { command: process.execPath, args: [program, ...args] };
+}
+
+/** A folder for the PATH, in which a POSIX shell finds the built command as `moorage`. */
+export function commandFolder() {
+  const folder = tempFolder({ moorage: `#!/bin/sh\nexec "${process.execPath}" "${CLI}" "$@"\n` });
+  chmodSync(join(folder, "moorage"), 0o700);
+  return folder;
 }
 
 /** A model step that makes one call. */
