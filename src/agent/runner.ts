@@ -1,6 +1,5 @@
 import { randomUUID } from "node:crypto";
 import { setMaxListeners } from "node:events";
-import { LRUCache } from "lru-cache";
 import { MoorageError } from "../core/errors.js";
 import type { Answer } from "../core/questions.js";
 import { REQUESTS } from "../store/changes.js";
@@ -9,11 +8,10 @@ import type { NewTurn, Opening, TurnOptions, TurnRecord } from "../store/turns.j
 import { checkAnswer } from "./answers.js";
 import type { RunOptions, Services } from "./context.js";
 import { Execution, type Scheduler } from "./execution.js";
+import { RecentRuns } from "./recent-runs.js";
 import { Takeover } from "./takeover.js";
 import type { LiveTurn } from "./turn.js";
-import { type LocalRuns, RECENT_MS, type WatchedEvent, Watcher } from "./watcher.js";
-
-const RECENT_RUNS = 64;
+import { type LocalRuns, type WatchedEvent, Watcher } from "./watcher.js";
 
 /** Starts, resumes and stops the turns that run in this process. */
 export class Runner implements Scheduler, LocalRuns {
@@ -21,8 +19,8 @@ export class Runner implements Scheduler, LocalRuns {
   /** By thread, oldest first. */
   readonly #executions = new Map<string, Execution[]>();
   readonly #closing = new AbortController();
-  /** By lease, for a watcher who comes back just too late. Only a service has watchers. */
-  #recent: LRUCache<string, LiveTurn> | undefined;
+  /** Only a service has watchers. */
+  #recent: RecentRuns | undefined;
   #isHeeding = false;
 
   constructor(services: Services) {
@@ -64,7 +62,7 @@ export class Runner implements Scheduler, LocalRuns {
 
   /** For a service: goes on with every turn that no process runs, from now until it stops. */
   async resumeAbandoned(stopping: AbortSignal): Promise<void> {
-    this.#recent = new LRUCache({ max: RECENT_RUNS, ttl: RECENT_MS, ttlAutopurge: true });
+    this.#recent = new RecentRuns();
     await new Takeover(this.#services.store, (turn) => this.#join(turn, {})).start(stopping);
   }
 
@@ -154,7 +152,7 @@ export class Runner implements Scheduler, LocalRuns {
     const others = this.#executionsIn(thread).filter((each) => each !== execution);
     if (others.length > 0) this.#executions.set(keyOf(thread), others);
     else this.#executions.delete(keyOf(thread));
-    if (!options.isPassing) this.#recent?.set(execution.lease, execution.live);
+    if (!options.isPassing) this.#recent?.keep(execution.lease, execution.live);
   }
 
   /** Passes on what other processes ask of the turns here, for as long as there are any. */
