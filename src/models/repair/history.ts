@@ -32,40 +32,52 @@ interface Conversion {
   turns: Turn[];
 }
 
-/** Repairs histories for one model. A message that it has seen before costs a look-up. */
+/** A history as far as it is repaired, from which the next request of its thread goes on. */
+interface Progress {
+  messages: readonly Message[];
+  /** Everything besides the messages that shaped it. */
+  inputs: unknown[];
+  fileCount: number;
+  sequence: Sequence;
+  seal: Seal | undefined;
+  calls: Map<string, PairedCall>;
+  sentIds: Set<string>;
+}
+
+/** Repairs histories for one model. Of one that has only grown, it works on what is new. */
 export class History {
   readonly #target: Target;
   readonly #shortIdOf = memoize((call: { id: string }) => shortId(call.id));
   /** The files, and the messages with reasoning, that the provider has refused. */
   readonly #withheld = new WeakSet<FilePart | Message>();
   readonly #conversions = new WeakMap<Message, Conversion>();
+  /** By a history's first message. */
+  #progress = new WeakMap<Message, Progress>();
 
   constructor(target: Target) {
     this.#target = target;
   }
 
   repair(request: Pick<ModelRequest, "system" | "messages">, toolset: Toolset): RepairedHistory {
-    const { quirks } = this.#target;
+    const { messages } = request;
     const system = request.system?.trim() ? request.system : undefined;
-    const limits = this.#mediaLimits(request.messages);
-    const context: TurnContext = { quirks, toolset, admit: (file) => this.#admit(file, limits) };
-    const seal = quirks.boundReasoning ? new Seal(system, toolset.fingerprint) : undefined;
-    const sequence = new Sequence(seal);
-    const { entries, calls } = this.#pair(request.messages);
-    for (const entry of entries) {
-      if ("role" in entry) {
-        sequence.add(this.#cached(entry, [limits.imageSide], () => [userTurn(entry, context)]));
-        continue;
-      }
-      if (saysNothing(entry.message)) continue;
-      sequence.handOver();
-      const withState = this.#keepsState(entry.message, seal);
-      const inputs: unknown[] = [limits.imageSide, toolset.fingerprint, withState];
-      for (const { id, result } of entry.calls) inputs.push(id, result);
-      sequence.add(this.#cached(entry.message, inputs, () => stepTurns(entry, withState, context)));
-    }
+    const earlier = this.#takeProgress(messages);
+    const added = messages.slice(earlier?.messages.length ?? 0);
+    const fileCount = (earlier?.fileCount ?? 0) + added.flatMap(filesOf).length;
+    const limits = this.#mediaLimits(fileCount);
+    const inputs = [system, toolset.fingerprint, limits.imageSide];
+    const goesOn = earlier?.inputs.every((input, at) => input === inputs[at]);
+    const { sequence, seal, calls, sentIds } =
+      earlier && goesOn ? earlier : this.#begin(system, toolset);
+    const progress = { messages, inputs, fileCount, sequence, seal, calls, sentIds };
+    this.#add(progress, goesOn ? added : messages, toolset, limits);
+
+    const turnCount = sequence.turns.length;
     sequence.handOver();
-    const prompt = { system, turns: sequence.turns, tools: toolset.tools };
+    // A turn that was made up to hand over would be out of place in a longer history.
+    if (messages[0] && sequence.turns.length === turnCount)
+      this.#progress.set(messages[0], progress);
+    const prompt = { system, turns: sequence.turns.slice(), tools: toolset.tools };
     return { prompt, calls, seal: seal?.value };
   }
 
@@ -81,19 +93,59 @@ export class History {
     const apply = (change: "add" | "delete"): void => {
       for (const suspect of fresh) this.#withheld[change](suspect);
       for (const message of messages) this.#conversions.delete(message);
+      this.#progress = new WeakMap();
     };
     apply("add");
     return () => apply("delete");
   }
 
+  /** That of an earlier request, if these messages add to it and answer none of its calls. */
+  #takeProgress(messages: readonly Message[]): Progress | undefined {
+    const [first] = messages;
+    const earlier = first && this.#progress.get(first);
+    if (!first || !earlier) return undefined;
+    this.#progress.delete(first);
+    if (earlier.messages.some((message, at) => message !== messages[at])) return undefined;
+    const isLate = (each: Message): boolean =>
+      each.role === "tool" && earlier.calls.has(each.callId);
+    return messages.slice(earlier.messages.length).some(isLate) ? undefined : earlier;
+  }
+
+  #begin(
+    system: string | undefined,
+    toolset: Toolset,
+  ): Pick<Progress, "sequence" | "seal" | "calls" | "sentIds"> {
+    const { boundReasoning } = this.#target.quirks;
+    const seal = boundReasoning ? new Seal(system, toolset.fingerprint) : undefined;
+    return { sequence: new Sequence(seal), seal, calls: new Map(), sentIds: new Set() };
+  }
+
+  #add(
+    progress: Progress,
+    messages: readonly Message[],
+    toolset: Toolset,
+    limits: MediaLimits,
+  ): void {
+    const { sequence, seal } = progress;
+    const { quirks } = this.#target;
+    const context: TurnContext = { quirks, toolset, admit: (file) => this.#admit(file, limits) };
+    for (const entry of this.#pair(messages, progress)) {
+      if ("role" in entry) {
+        sequence.add(this.#cached(entry, [limits.imageSide], () => [userTurn(entry, context)]));
+        continue;
+      }
+      if (saysNothing(entry.message)) continue;
+      sequence.handOver();
+      const withState = this.#keepsState(entry.message, seal);
+      const inputs: unknown[] = [limits.imageSide, toolset.fingerprint, withState];
+      for (const { id, result } of entry.calls) inputs.push(id, result);
+      sequence.add(this.#cached(entry.message, inputs, () => stepTurns(entry, withState, context)));
+    }
+  }
+
   /** Gives each call its result, wherever that was stored. A result without a call is dropped. */
-  #pair(messages: readonly Message[]): {
-    entries: (UserMessage | Step)[];
-    calls: Map<string, PairedCall>;
-  } {
+  #pair(messages: readonly Message[], { calls, sentIds }: Progress): (UserMessage | Step)[] {
     const entries: (UserMessage | Step)[] = [];
-    const calls = new Map<string, PairedCall>();
-    const sentIds = new Set<string>();
     for (const message of messages) {
       if (message.role === "user") {
         entries.push(message);
@@ -106,7 +158,7 @@ export class History {
         if (paired) paired.result = message;
       }
     }
-    return { entries, calls };
+    return entries;
   }
 
   #step(message: AssistantMessage, sentIds: Set<string>): Step {
@@ -139,9 +191,9 @@ export class History {
     return turns;
   }
 
-  #mediaLimits(messages: readonly Message[]): MediaLimits {
+  #mediaLimits(fileCount: number): MediaLimits {
     const { imageCharacters, imageSide: side } = this.#target.quirks;
-    const isCrowded = side !== undefined && messages.flatMap(filesOf).length > side.many;
+    const isCrowded = side !== undefined && fileCount > side.many;
     const imageSide = isCrowded ? side.crowded : side?.few;
     return { types: mediaTypesOf(this.#target), imageCharacters, imageSide };
   }
