@@ -1,6 +1,5 @@
 import { inspect } from "node:util";
 import type { ElicitRequestFormParams } from "@modelcontextprotocol/client";
-import { mapValues } from "../../core/json.js";
 import type { CallContext, SourceContext } from "../../core/source.js";
 import { Checker } from "./checker.js";
 import type { HandlerContext } from "./definitions.js";
@@ -12,7 +11,7 @@ export function handlerContext(call: CallContext, source: SourceContext): Handle
   const { user, headers = {}, signal } = call;
   return {
     user,
-    headers: mapValues(headers, (value = "") => [value].flat().join(", ")),
+    headers,
     signal,
     progress: (progress, total, message) => call.onProgress({ progress, total, message }),
     log(level, data) {
