@@ -6,4 +6,5 @@ export const EXCEPTIONS = {
   "sep-2640-client-verify-digest": NO_SKILLS,
   "sep-2640-client-verify-size": NO_SKILLS,
   "sep-2640-client-verify-frontmatter": NO_SKILLS,
+  "tasks-status-notifications": "The suite skips its one check, whatever the server does.",
 };

@@ -2,13 +2,20 @@
 import { availableParallelism } from "node:os";
 import pLimit from "p-limit";
 import { EXCEPTIONS } from "./exceptions.js";
+import { startGateway } from "./gateway.js";
 import { installSuite, runSuite } from "./suite.js";
 
 /** A scenario runs at each of these that it covers, or else at the suite's own choice. */
 const REVISIONS = ["2025-11-25", "2026-07-28"];
 
+installSuite();
+const gateway = await startGateway();
+
 /** For each side of the protocol, the arguments that point the suite at Moorage. */
-const TARGETS = { client: ["--command", `"${process.execPath}" test/conformance/client.js`] };
+const TARGETS = {
+  client: ["--command", `"${process.execPath}" test/conformance/client.js`],
+  server: ["--url", gateway.url],
+};
 
 async function runsOf(side) {
   const { passed, output } = await runSuite(["list", `--${side}`]);
@@ -40,12 +47,18 @@ function verdictOf(passed, isExcepted) {
   return passed ? "passed" : "FAILED";
 }
 
-installSuite();
 const words = process.argv.slice(2);
 const runs = (await Promise.all(Object.keys(TARGETS).map(runsOf)))
   .flat()
-  .filter(({ scenario }) => words.length === 0 || words.some((word) => scenario.includes(word)));
-const verdicts = await pLimit(availableParallelism()).map(runs, judge);
+  .filter(
+    ({ side, scenario }) =>
+      words.length === 0 || words.some((word) => `${side}:${scenario}`.includes(word)),
+  );
+// Server scenarios take turns: they share one stdio server, whose logs name no call.
+const limits = { client: pLimit(availableParallelism()), server: pLimit(1) };
+const verdicts = await Promise.all(runs.map((run) => limits[run.side](judge, run))).finally(
+  gateway.stop,
+);
 
 const count = (verdict) => verdicts.filter((each) => each === verdict).length;
 const unexpected = count("FAILED") + count("STALE");

@@ -29,6 +29,8 @@ export class Call {
   state: "running" | "finished" | "abandoned" = "running";
   /** How many of the server's requests its caller is answering. */
   questions = 0;
+  /** The server has answered a round and waits for the next, so it does nothing for this call. */
+  isBetweenRounds = false;
   /** The server's latest report. */
   progress: Progress | undefined;
   /** Rings when the server has news of the task. */

@@ -53,7 +53,7 @@ export class Calls {
 
   /** The calls that may have caused a message with this `_meta`, which has just arrived. */
   suspectsOf(meta: JsonObject = {}): Call[] {
-    const all = [...this.#byToken.values()];
+    const all = [...this.#byToken.values()].filter((call) => !call.isBetweenRounds);
     const { [RELATED_TASK_META_KEY]: related, [CAUSE_META_KEY]: token } = meta;
     // A task may speak before the answer that names it has been read.
     const owner = isObject(related) && all.find(({ task }) => task && task.id === related.taskId);

@@ -37,7 +37,9 @@ export async function inRounds(
     }
     if (result.resultType !== "input_required") return result;
     checkRound(round);
+    call.isBetweenRounds = true;
     added = await retryParams(result, call, hostRoots, round);
+    call.isBetweenRounds = false;
   }
 }
 
