@@ -75,8 +75,9 @@ export class History {
     const turnCount = sequence.turns.length;
     sequence.handOver();
     // A turn that was made up to hand over would be out of place in a longer history.
-    if (messages[0] && sequence.turns.length === turnCount)
+    if (messages[0] && sequence.turns.length === turnCount) {
       this.#progress.set(messages[0], progress);
+    }
     const prompt = { system, turns: sequence.turns.slice(), tools: toolset.tools };
     return { prompt, calls, seal: seal?.value };
   }
