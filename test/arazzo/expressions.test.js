@@ -7,8 +7,8 @@ import { readTemplate } from "../../src/bridges/arazzo/templates.js";
 import { Field } from "../../src/config/field.js";
 import { MoorageError } from "../../src/core/errors.js";
 import { parseJson } from "../../src/core/json.js";
+import { runs } from "../support/fuzz.js";
 
-const SEEDED = { seed: 8, numRuns: 300 };
 const NAMES = namesOf({ inputs: "data", outputs: dataNamed(["a", "a.b"]) });
 const fieldOf = (value) => new Field(value, { baseDir: "" });
 const evaluate = (template, scope) => readTemplate(fieldOf(template), NAMES)(scope);
@@ -34,7 +34,7 @@ describe("an expression", () => {
         const steps = keys.map((each) => `/${each.replaceAll("~", "~0").replaceAll("/", "~1")}`);
         expect(evaluate(`$inputs.x#${steps.join("")}`, { inputs: { x: inputs } })).toBe(value);
       }),
-      SEEDED,
+      runs(300),
     );
   });
 
@@ -46,7 +46,7 @@ describe("an expression", () => {
       fc.property(fc.string({ unit }), (a) => {
         expect(read({ inputs: { a, secret: "canary" } })).toEqual({ a: `<${a}>`, b: a });
       }),
-      SEEDED,
+      runs(300),
     );
   });
 });
@@ -89,7 +89,7 @@ describe("a simple condition", () => {
       fc.property(formula, ([condition, value]) => {
         expect(holds({ condition }, inputs)).toBe(value);
       }),
-      SEEDED,
+      runs(300),
     );
   });
 
@@ -105,7 +105,7 @@ describe("a simple condition", () => {
         }
         expect(typeof outcome === "boolean" || outcome instanceof MoorageError).toBe(true);
       }),
-      { ...SEEDED, numRuns: 2000 },
+      runs(2000),
     );
   });
 });

@@ -6,6 +6,7 @@ import { stringify } from "yaml";
 import { readSkills } from "../../src/bridges/builtin/skills/read.js";
 import { userFolders } from "../../src/config/folders.js";
 import { tempFolder } from "../support/folders.js";
+import { runs } from "../support/fuzz.js";
 import { call, resultsIn } from "../support/hosts.js";
 import { hostIn } from "./support.js";
 
@@ -67,7 +68,7 @@ describe("reading", () => {
       install(folder, skillText({ description }, body));
       expect((await readSkills([folder])).skills).toMatchObject([{ description, body }]);
     });
-    return fc.assert(property, { seed: 4, numRuns: 60 });
+    return fc.assert(property, runs(60));
   });
 });
 

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { checkArguments } from "../../src/core/arguments.js";
 import { stringifyJson } from "../../src/core/json.js";
+import { runs } from "../support/fuzz.js";
 
 const object = (properties, more) => ({ type: "object", properties, ...more });
 const checkValue = (schema, value) => checkArguments(object({ value: schema }), { value });
@@ -46,7 +47,7 @@ describe("a quoted value", () => {
       const { args } = await checkValue({ type }, JSON.stringify(value));
       expect(stringifyJson(args.value)).toBe(JSON.stringify(value));
     });
-    await fc.assert(property, { seed: 1 });
+    await fc.assert(property, runs());
   });
 });
 

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { ToolNames } from "../../src/catalog/names.js";
 import { matchesPattern } from "../../src/catalog/policy.js";
+import { runs } from "../support/fuzz.js";
 
 const SAFE = /^[a-zA-Z][a-zA-Z0-9_-]{0,63}$/;
 
@@ -36,7 +37,7 @@ test("names are safe, distinct, and the same in any order of servers", () => {
     expect(new Set(given).size).toBe(given.length);
     expect(all(new ToolNames(servers.toReversed()))).toEqual(given);
   });
-  fc.assert(property, { seed: 1, numRuns: 500 });
+  fc.assert(property, runs(500));
 });
 
 test("a pattern matches as the regular expression that it stands for", () => {
@@ -45,5 +46,5 @@ test("a pattern matches as the regular expression that it stands for", () => {
     const expression = new RegExp(`^${pattern.replaceAll("*", ".*")}$`);
     expect(matchesPattern(pattern, text)).toBe(expression.test(text));
   });
-  fc.assert(property, { seed: 1, numRuns: 2000 });
+  fc.assert(property, runs(2000));
 });

@@ -4,6 +4,7 @@ import { describe, expect, test } from "vitest";
 import { plain } from "../../src/cli/output.js";
 import { KeyDecoder } from "../../src/cli/terminal/keys.js";
 import { MarkdownStream } from "../../src/cli/terminal/markdown-stream.js";
+import { runs } from "../support/fuzz.js";
 
 /** Any way to cut a text into pieces. */
 const cutsOf = (text) =>
@@ -49,7 +50,7 @@ describe("Markdown", () => {
     const property = fc.property(cutsOf(source), (pieces) => {
       expect(render(pieces)).toEqual(whole);
     });
-    fc.assert(property, { seed: 1, examples: [[[...source]]] });
+    fc.assert(property, { ...runs(), examples: [[[...source]]] });
   });
 
   test("loses no line of a block taller than the screen", () => {
@@ -98,5 +99,5 @@ test("a paste is one input, wherever the chunks break", () => {
     const shown = inputs.map(({ type, text }) => (type === "paste" ? `<${text}>` : text));
     expect(shown.join("")).toBe("ab<one\ntwo\x03>c\r");
   });
-  fc.assert(property, { seed: 1, numRuns: 300 });
+  fc.assert(property, runs(300));
 });

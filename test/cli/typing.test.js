@@ -5,6 +5,7 @@ import { bindArguments } from "../../src/cli/prompts.js";
 import { mentionOf, mentionsIn } from "../../src/cli/resources.js";
 import { readValue } from "../../src/cli/terminal/form.js";
 import { completionOf } from "../../src/cli/terminal/suggestions.js";
+import { runs } from "../support/fuzz.js";
 
 describe("a mention", () => {
   const host = { servers: () => ["docs", "docs:old", "my notes"].map((name) => ({ name })) };
@@ -24,7 +25,7 @@ describe("a mention", () => {
       const text = `Read @${mentionOf("my notes", item)} and @${mentionOf("docs", `x${item}`)}.`;
       expect(mentionsIn(host, text).map((each) => each.item)).toEqual([item, `x${item}`]);
     });
-    fc.assert(property, { seed: 1 });
+    fc.assert(property, runs());
   });
 });
 

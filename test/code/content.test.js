@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import * as z from "zod";
 import { definePrompt, defineResource } from "../../src/index.js";
+import { runs } from "../support/fuzz.js";
 import { hostOf } from "./support.js";
 
 function resource(uri, parts) {
@@ -46,7 +47,7 @@ describe("resources", () => {
       expect(JSON.parse(text)).toEqual({ user, path: `x/${file}`, tag });
     });
 
-    await fc.assert(property, { seed: 1 });
+    await fc.assert(property, runs());
   });
 
   test("may check and convert their variables", async () => {
@@ -70,10 +71,12 @@ describe("prompts", () => {
   const review = definePrompt({
     name: "review",
     description: "Asks for a review.",
-    inputSchema: z.object({
-      tone: z.enum(["kind", "keen", "blunt"]).describe("How to put it."),
-      points: z.int().default(3),
-    }),
+    inputSchema: z
+      .object({
+        tone: z.enum(["kind", "keen", "blunt"]).describe("How to put it."),
+        points: z.int().default(3),
+      })
+      .meta({ id: "Review" }),
     handler: ({ tone, points }) => `Be ${tone}, in ${points + 1} points.`,
   });
 

@@ -3,6 +3,7 @@ import fc from "fast-check";
 import * as v from "valibot";
 import { describe, expect, test } from "vitest";
 import * as z from "zod";
+import { runs } from "../support/fuzz.js";
 import { toolHost } from "./support.js";
 
 const isFree = (name) => name !== "root";
@@ -172,5 +173,5 @@ test.each([
     expect(text).not.toMatch(/canary/i);
   });
 
-  await fc.assert(property, { seed: 1, numRuns: 60 });
+  await fc.assert(property, runs(60));
 });

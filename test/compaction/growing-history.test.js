@@ -4,6 +4,7 @@ import { PROVIDERS } from "../../src/models/providers.js";
 import { quirksOf } from "../../src/models/quirks.js";
 import { History } from "../../src/models/repair/history.js";
 import { toolRepairer } from "../../src/models/repair/tools.js";
+import { runs } from "../support/fuzz.js";
 
 const id = fc.constantFrom("a", "b", "c");
 const textPart = fc.constantFrom("", "one", "two").map((text) => ({ type: "text", text }));
@@ -32,5 +33,5 @@ test("a history is repaired the same way whatever was asked before", () => {
       expect(history.repair(asked, toolset)).toEqual(new History(target).repair(asked, toolset));
     }
   });
-  fc.assert(property, { seed: 9, numRuns: 500 });
+  fc.assert(property, runs(500));
 });

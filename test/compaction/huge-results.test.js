@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { fitted } from "../../src/agent/compaction/results.js";
 import { estimateTokens, startWithin, tokensIn } from "../../src/agent/compaction/tokens.js";
 import { text, workshop } from "../fixtures/workshop.js";
+import { runs } from "../support/fuzz.js";
 import { eventsOf, ofType } from "../support/hosts.js";
 import { noticesIn, resultsSent, smallModel } from "./support.js";
 
@@ -91,7 +92,6 @@ test("old images are cleared like text, and can be seen again", async () => {
 });
 
 const anyText = fc.string({ unit: "grapheme", maxLength: 3000, size: "max" });
-const SEEDED = { seed: 9, numRuns: 50 };
 
 test("the start of any text fits its tokens, and splits no character", () => {
   const property = fc.property(anyText, fc.integer({ min: 2, max: 500 }), (whole, tokens) => {
@@ -100,7 +100,7 @@ test("the start of any text fits its tokens, and splits no character", () => {
     expect(estimateTokens(start)).toBeLessThanOrEqual(tokens);
     expect(start === "").toBe(whole === "");
   });
-  fc.assert(property, SEEDED);
+  fc.assert(property, runs(50));
 });
 
 test("any results fit the room that they are given", () => {
@@ -108,5 +108,5 @@ test("any results fit the room that they are given", () => {
     const results = texts.map((each, n) => ({ role: "tool", callId: `c${n}`, ...text(each) }));
     expect(tokensIn(fitted(results, 1000))).toBeLessThanOrEqual(1000);
   });
-  fc.assert(property, SEEDED);
+  fc.assert(property, runs(50));
 });

@@ -7,9 +7,9 @@ import { parseDocument } from "../../src/config/parse-document.js";
 import { decodeText, readTextFile } from "../../src/config/text-file.js";
 import { MoorageError } from "../../src/core/errors.js";
 import { tempFolder } from "../support/folders.js";
+import { runs } from "../support/fuzz.js";
 import { loadFile } from "./support.js";
 
-const SEED = { seed: 3, numRuns: 200 };
 const TEXT = "café – 5 €\nend";
 
 describe("a text file", () => {
@@ -33,7 +33,7 @@ describe("a text file", () => {
     const property = fc.property(texts, fc.constantFrom("utf8", "utf16le"), (text, encoding) => {
       expect(decodeText(Buffer.from(`\uFEFF${text}`, encoding))).toBe(text);
     });
-    fc.assert(property, SEED);
+    fc.assert(property, runs(200));
   });
 
   test("is refused when missing, a folder, binary or too large", () => {
@@ -147,7 +147,7 @@ describe("a document", () => {
       expect((await parseDocument(json, "d.json")).value).toEqual(plain);
       expect((await parseDocument(stringify(plain), "d.yaml")).value).toEqual(plain);
     });
-    await fc.assert(property, SEED);
+    await fc.assert(property, runs(200));
   });
 
   test("of any text is read or refused with a reason", async () => {
@@ -158,6 +158,6 @@ describe("a document", () => {
         (error) => void expect(error).toBeInstanceOf(MoorageError),
       ),
     );
-    await fc.assert(property, { ...SEED, numRuns: 1000 });
+    await fc.assert(property, runs(1000));
   });
 });

@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import { stringify } from "yaml";
 import { rewrite } from "../../src/config/edit/rewrite.js";
 import { parseDocument } from "../../src/config/parse-document.js";
+import { runs } from "../support/fuzz.js";
 
 async function edited(file, text, change) {
   const value = JSON.parse(JSON.stringify((await parseDocument(text, file)).value ?? {}));
@@ -109,6 +110,6 @@ describe("any document can be made into any other", () => {
       const text = await rewrite(print(before), file, after);
       expect((await parseDocument(text, file)).value ?? {}).toEqual(after);
     });
-    await fc.assert(holds, { seed: 1, numRuns: 200 });
+    await fc.assert(holds, runs(200));
   });
 });

@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { childEnvironment } from "../../src/config/child-environment.js";
 import { resolveConfig } from "../../src/config/resolve.js";
+import { runs } from "../support/fuzz.js";
 import { loadFile, person, serverOf, variable } from "./support.js";
 
 const URL = "http://127.0.0.1:9/mcp";
@@ -70,7 +71,7 @@ describe("a faulty entry", () => {
     const property = fc.property(fc.dictionary(fc.constantFrom(...keys), values), (entry) => {
       expect(["mcp", "builtin", "invalid"]).toContain(serverOf(entry).kind);
     });
-    fc.assert(property, { seed: 3, numRuns: 500 });
+    fc.assert(property, runs(500));
   });
 });
 

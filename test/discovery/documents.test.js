@@ -5,6 +5,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { parse } from "yaml";
 import { inertMarkdown, toYaml } from "../../src/http/discovery/text.js";
 import { AUTH, WITH_SHOP } from "../http/support.js";
+import { runs } from "../support/fuzz.js";
 import { testService } from "../support/service.js";
 import { DOCUMENTS, gatewayWith, listing, yamlAt } from "./support.js";
 
@@ -70,7 +71,7 @@ describe("what a server wrote stays text", () => {
     const isInert = (text) => {
       expect(marked(inertMarkdown(text))).not.toMatch(/<(a|b|img)\b|<!/);
     };
-    fc.assert(fc.property(fc.string({ unit, maxLength: 30 }), isInert), { seed: 1, numRuns: 2000 });
+    fc.assert(fc.property(fc.string({ unit, maxLength: 30 }), isInert), runs(2000));
   });
 
   test("in any YAML, of either version", () => {
@@ -94,6 +95,6 @@ describe("what a server wrote stays text", () => {
         expect(parse(written, { version, mapAsMap: true })).toEqual(new Map([[key, [value]]]));
       }
     };
-    fc.assert(fc.property(text, text, survives), { seed: 1, numRuns: 500 });
+    fc.assert(fc.property(text, text, survives), runs(500));
   });
 });

@@ -9,6 +9,7 @@ import { parseProto } from "../../src/bridges/grpc/proto/parser.js";
 import { MoorageError } from "../../src/core/errors.js";
 import { PROTOS, SHOP } from "../fixtures/grpc/servers.js";
 import { tempFolder } from "../support/folders.js";
+import { runs } from "../support/fuzz.js";
 import { bridge, descriptorSet } from "./support.js";
 
 const FILES = [SHOP, ...["everything", "legacy", "modern"].map((n) => join(PROTOS, `${n}.proto`))];
@@ -74,7 +75,7 @@ test("a damaged file loads, or is refused with an error of ours", () => {
     .tuple(fc.constantFrom(...texts), fc.nat(2000), fc.nat(12), scrap)
     .map(([text, at, length, put]) => text.slice(0, at) + put + text.slice(at + length));
 
-  for (const text of fc.sample(damaged, { seed: 1, numRuns: 120 })) {
+  for (const text of fc.sample(damaged, runs(120))) {
     let outcome = new MoorageError("config", "It loaded.");
     try {
       link([parseProto("a.proto", text, () => {}).file], "");

@@ -7,6 +7,7 @@ import { link } from "../../src/bridges/grpc/descriptors/link.js";
 import { readProtoFiles } from "../../src/bridges/grpc/proto/files.js";
 import { repairSchema } from "../../src/models/repair/schema.js";
 import { PROTOS } from "../fixtures/grpc/servers.js";
+import { runs } from "../support/fuzz.js";
 import { randomMessages } from "./random-messages.js";
 import { bridge, textOf } from "./support.js";
 
@@ -42,7 +43,7 @@ test.each([
     expect(output(result.structuredContent)).toEqual([]);
     expect(fromJson(Everything, JSON.parse(textOf(result)), { registry })).toEqual(sample.message);
   });
-  await fc.assert(property, { seed: 1, numRuns: 100 });
+  await fc.assert(property, runs(100));
 });
 
 test("a response with what the schema does not know still comes through", async () => {

@@ -4,6 +4,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { EventStream } from "../../src/http/event-stream.js";
 import { listen } from "../support/endpoints/endpoint.js";
+import { runs } from "../support/fuzz.js";
 import { clientOf } from "../support/service.js";
 import { begin, call, chatService, held, say, WITH_SHOP } from "./support.js";
 
@@ -113,5 +114,5 @@ test("pieces that are sent together are joined, and keep their order among other
       false,
     );
   });
-  await fc.assert(property, { seed: 1, numRuns: 40 });
+  await fc.assert(property, runs(40));
 });

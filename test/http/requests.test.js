@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { runs } from "../support/fuzz.js";
 import { testService } from "../support/service.js";
 import { chatService, formOf } from "./support.js";
 
@@ -76,7 +77,7 @@ test("no JSON makes a route fail", async () => {
   const property = fc.asyncProperty(path, body, async (address, value) => {
     expect((await app.post(address, JSON.stringify(value), JSON_TYPE)).status).toBeLessThan(500);
   });
-  await fc.assert(property, { seed: 1, numRuns: 150 });
+  await fc.assert(property, runs(150));
 });
 
 test("/openapi.json describes each route by the schemas that check it", async () => {

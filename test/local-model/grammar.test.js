@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { grammarSchema, withoutPlaceholders } from "../../src/models/local/grammar.js";
 import { historyOf } from "../../src/models/local/prompt.js";
 import { repairSchema } from "../../src/models/repair/schema.js";
+import { runs } from "../support/fuzz.js";
 
 const object = (properties, required) => ({ type: "object", properties, required });
 const STRING = { type: "string" };
@@ -47,7 +48,7 @@ test("no schema leaves a value untyped, which the grammar would force to be null
   const check = (value) => {
     expect(grammarSchema(repairSchema(object({ value }), false))).toSatisfy(isTyped);
   };
-  fc.assert(fc.property(node, check), { seed: 9 });
+  fc.assert(fc.property(node, check), runs());
 });
 
 test("the steps of a turn become one response, each call with its result", () => {

@@ -6,8 +6,7 @@ import { isNestedDeeperThan } from "../../src/core/json.js";
 import { splitLines } from "../../src/core/lines.js";
 import { EventStreamScreen } from "../../src/mcp/framing/event-stream.js";
 import { MessageReader } from "../../src/mcp/framing/message-reader.js";
-
-const RUNS = { seed: 1, numRuns: 200 };
+import { runs } from "../support/fuzz.js";
 
 const awkwardText = fc.string({
   unit: fc.constantFrom(...'"\\{}[]:,\n\r\u2028图😀a'),
@@ -56,7 +55,7 @@ test("lines give the same messages wherever chunks break and whatever noise lies
       expect(readStdio(text, sizes)).toEqual(sent);
     },
   );
-  fc.assert(property, RUNS);
+  fc.assert(property, runs(200));
 });
 
 test("an answer becomes an error for its own request exactly when it breaks a limit", () => {
@@ -73,7 +72,7 @@ test("an answer becomes an error for its own request exactly when it breaks a li
     const expected = isOver ? { jsonrpc: "2.0", id: sent.id, error } : sent;
     expect(readStdio(`${line}\n`, sizes, limits)).toEqual([expected]);
   });
-  fc.assert(property, RUNS);
+  fc.assert(property, runs(200));
 });
 
 test("events give the same messages with any line ending, wherever chunks break", () => {
@@ -92,7 +91,7 @@ test("events give the same messages with any line ending, wherever chunks break"
     for (const chunk of chunksOf(text, sizes)) parser.feed(screen.rewrite(chunk));
     expect(received).toEqual(sent.map((message, index) => [String(index), message]));
   });
-  fc.assert(property, RUNS);
+  fc.assert(property, runs(200));
 });
 
 test("an oversize request of the server's fails no request of ours with the same id", () => {

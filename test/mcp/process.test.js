@@ -7,6 +7,7 @@ import fc from "fast-check";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { splitCommandLine } from "../../src/process/command.js";
 import { tempFolder } from "../support/folders.js";
+import { runs } from "../support/fuzz.js";
 import { fixturePath, freePort, scriptedProgram } from "../support/mcp-servers.js";
 import { failureOf, isRunning, open, settingsOf, startCounter } from "./harness.js";
 
@@ -53,7 +54,7 @@ describe("starting", () => {
     const property = fc.property(fc.array(fc.string()), (words) => {
       expect(splitCommandLine(words.map(quote).join("  "))).toEqual(words);
     });
-    fc.assert(property, { seed: 1 });
+    fc.assert(property, runs());
     expect(splitCommandLine(String.raw`C:\bin\a.exe x\ y`)).toEqual(["C:\\bin\\a.exe", "x y"]);
   });
 

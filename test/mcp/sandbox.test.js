@@ -9,6 +9,7 @@ import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { parseHostRule } from "../../src/config/sections/sandbox.js";
 import { allows } from "../../src/process/sandbox/host-filter.js";
 import { tempFolder } from "../support/folders.js";
+import { runs } from "../support/fuzz.js";
 import { testHost } from "../support/hosts.js";
 import { filesystemServer, fixturePath, scriptedProgram } from "../support/mcp-servers.js";
 import { startCounter } from "./harness.js";
@@ -160,7 +161,7 @@ describe("a rule for hosts", () => {
         [],
       );
     });
-    fc.assert(property, { seed: 1 });
+    fc.assert(property, runs());
   });
 
   test.each(["https://example.test", "example.test/path", "a*.test", "a.test:70000"])(

@@ -9,6 +9,7 @@ import { commandFolder, desk, project } from "../cli/support.js";
 import { person, variable } from "../config/support.js";
 import { bareEnvironment } from "../support/cli.js";
 import { tempFolder } from "../support/folders.js";
+import { runs } from "../support/fuzz.js";
 
 function scriptOf(text, args = {}, env = {}) {
   const cwd = tempFolder({ "s.sh": text });
@@ -55,7 +56,7 @@ test("a value stays text, whatever it holds and wherever it stands", () => {
     expect(settings).toEqual({ plain: value, quoted: `<${value}>`, list: [value, "b"] });
     expect(prompt).toBe(`<${value}>`);
   });
-  fc.assert(property, { seed: 12, numRuns: 30 });
+  fc.assert(property, runs(30));
 });
 
 test.each([

@@ -7,6 +7,7 @@ import { entriesOf, messagesOf } from "../../src/mcphost/session-entries.js";
 import { SessionFiles } from "../../src/mcphost/session-file.js";
 import { calling, desk, project } from "../cli/support.js";
 import { tempFolder } from "../support/folders.js";
+import { runs } from "../support/fuzz.js";
 
 const read = (folder, name) => JSON.parse(readFileSync(join(folder, name), "utf8"));
 const load = (entries) => messagesOf(new Field(entries, { baseDir: "." }).items, "a/b");
@@ -58,7 +59,7 @@ test("whatever is said, a saved conversation loads as it was", () => {
     ];
     expect(load(entriesOf(messages))).toEqual(messages);
   });
-  fc.assert(property, { seed: 12 });
+  fc.assert(property, runs());
 });
 
 test("--session goes on from a file, adds to it, and leaves it to its owner", async () => {

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { callsOf, textOf } from "../../src/core/messages.js";
 import { openAiFailure } from "../support/endpoints/chat.js";
+import { runs } from "../support/fuzz.js";
 import {
   assistant,
   call,
@@ -49,7 +50,7 @@ describe("any history", () => {
         expect(retries()).toEqual([]);
       },
     );
-    await fc.assert(property, { seed: 1, numRuns: 40 });
+    await fc.assert(property, runs(40));
   });
 
   test("is sent the same from the cache as afresh", async () => {
@@ -60,7 +61,7 @@ describe("any history", () => {
 
       expect(endpoint.requests.at(-2).raw).toBe(endpoint.requests.at(-1).raw);
     });
-    await fc.assert(property, { seed: 1, numRuns: 60 });
+    await fc.assert(property, runs(60));
   });
 });
 

@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import { parseJson } from "../../src/core/json.js";
 import { repairSchema } from "../../src/models/repair/schema.js";
 import { renameArguments, toolRepairer } from "../../src/models/repair/tools.js";
+import { runs } from "../support/fuzz.js";
 import { AWKWARD_SCHEMAS } from "./awkward-schemas.js";
 import { connect } from "./providers.js";
 
@@ -131,7 +132,7 @@ test.each(["openai", "anthropic", "gemini-3", "mistral", "lmstudio", "ollama"])(
   "%s accepts any schema once it is repaired",
   async (provider) => {
     const { ask, endpoint } = await connect(provider);
-    const schemas = fc.sample(anySchema, { seed: 1, numRuns: 600 });
+    const schemas = fc.sample(anySchema, runs(600));
     const inputs = schemas.flatMap((schema) => [
       schema,
       { properties: { a: schema }, $defs: { a: schema } },
@@ -157,5 +158,5 @@ test("renamed keys are distinct, and map back to the tool's own", () => {
 
     expect(Object.keys(back).sort()).toEqual(keys.toSorted());
   });
-  fc.assert(property, { seed: 1 });
+  fc.assert(property, runs());
 });

@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import { callsOf, textOf } from "../../src/core/messages.js";
 import { ChatReply } from "../../src/models/adapters/chat-reply.js";
 import { sseFrame } from "../support/endpoints/endpoint.js";
+import { runs } from "../support/fuzz.js";
 import { connect, result, sent, user } from "./providers.js";
 
 const chunk = (delta, finish = null) => ({ choices: [{ delta, finish_reason: finish }] });
@@ -138,7 +139,7 @@ describe("calls in a Chat Completions stream", () => {
         calls.map((each) => each.name + each.args),
       );
     });
-    fc.assert(property, { seed: 1, numRuns: 300 });
+    fc.assert(property, runs(300));
   });
 });
 

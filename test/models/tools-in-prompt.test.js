@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { callsOf, textOf } from "../../src/core/messages.js";
 import { withToolsInPrompt } from "../../src/models/tools-in-prompt.js";
+import { runs } from "../support/fuzz.js";
 import {
   assistant,
   call,
@@ -142,7 +143,7 @@ describe("however a reply is split into chunks", () => {
       const remarks = rest.map(([, after]) => after).filter((after) => after.trim());
       expect(streamed).toBe(opening + remarks.join(""));
     });
-    return fc.assert(property, { seed: 4, numRuns: 300 });
+    return fc.assert(property, runs(300));
   });
 
   test("what is shown is what is stored", () => {
@@ -151,6 +152,6 @@ describe("however a reply is split into chunks", () => {
 
       expect(streamed.trim()).toBe(textOf(message).trim());
     });
-    return fc.assert(property, { seed: 4, numRuns: 1000 });
+    return fc.assert(property, runs(1000));
   });
 });

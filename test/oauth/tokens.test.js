@@ -5,6 +5,7 @@ import { WebSocketServer } from "ws";
 import { adoptTokens } from "../../src/mcp/oauth/adopt.js";
 import { parseChallenge } from "../../src/mcp/oauth/challenge.js";
 import { scriptedServer } from "../fixtures/mcp/scripted.js";
+import { runs } from "../support/fuzz.js";
 import { scriptedRemote } from "../support/mcp-servers.js";
 import { guardedServer, hostOn } from "./support.js";
 
@@ -169,6 +170,6 @@ test("a challenge's scope is read wherever it stands", () => {
     fc.property(before, scopes, (start, scope) => {
       expect(parseChallenge(`${start}scope="${scope}"`).scope).toBe(scope);
     }),
-    { seed: 1 },
+    runs(),
   );
 });

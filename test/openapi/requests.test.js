@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { parseJson } from "../../src/core/json.js";
+import { runs } from "../support/fuzz.js";
 import { body, document, integer, object, openApi, parameter, string, textOf } from "./support.js";
 
 const VALUES = ["a b", ["x", "y"], { R: 1, G: 2 }];
@@ -127,7 +128,7 @@ describe("an argument", () => {
         expect(Object.keys(request.headers)).toEqual(Object.keys(plain.headers));
         expect(request.headers.cookie).toMatch(/^c=[^;]*$/);
       }),
-      { seed: 8, numRuns: 300 },
+      runs(300),
     );
     expect(requests.length).toBeGreaterThan(80);
   });
@@ -143,7 +144,7 @@ describe("an argument", () => {
         expect(decodeURIComponent(seen.pathname)).toBe(`/<${text}>`);
         expect(seen.searchParams.get("q")).toBe(text);
       }),
-      { seed: 8, numRuns: 50 },
+      runs(50),
     );
   });
 });

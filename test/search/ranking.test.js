@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { runs } from "../support/fuzz.js";
 import { searchable, tool } from "./support.js";
 
 const CATALOG = {
@@ -45,6 +46,6 @@ describe("a query", () => {
       const found = await find(pieces.join(" "));
       expect(new Set(found).size).toBe(found.length);
     };
-    await fc.assert(fc.asyncProperty(fc.array(piece), isDistinct), { seed: 9 });
+    await fc.assert(fc.asyncProperty(fc.array(piece), isDistinct), runs());
   });
 });

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { prune } from "../../src/store/retention.js";
+import { runs } from "../support/fuzz.js";
 import { usePostgres } from "../support/postgres.js";
 import { beginTurn, enqueue, newFile, openStore, ref, said, say, textsOf } from "./support.js";
 
@@ -15,7 +16,7 @@ describe.each([
       const database = await newDatabase();
       const store = openStore(database);
       const odd = ["left\0right", "\ud800", "'; DROP TABLE messages; --"];
-      const texts = [...odd, ...fc.sample(fc.string({ unit: "binary" }), { seed: 1, numRuns: 50 })];
+      const texts = [...odd, ...fc.sample(fc.string({ unit: "binary" }), runs(50))];
       for (const text of texts) await say(store, ref("t"), text);
 
       expect(await textsOf(openStore(database), ref("t"))).toEqual(texts);

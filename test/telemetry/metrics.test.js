@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { Metrics } from "../../src/telemetry/metrics.js";
 import { AUTH, call, chatService, WITH_SHOP } from "../http/support.js";
+import { runs } from "../support/fuzz.js";
 import { testService } from "../support/service.js";
 import { mcpCall, samplesIn } from "./support.js";
 
@@ -100,7 +101,7 @@ describe("labels", () => {
       expect(total).toBe(names.length);
       expect(series.filter(([name]) => name.length > 400)).toEqual([]);
     };
-    await fc.assert(fc.asyncProperty(fc.array(fc.string({ unit })), isSound), { seed: 1 });
+    await fc.assert(fc.asyncProperty(fc.array(fc.string({ unit })), isSound), runs());
   });
 });
 

@@ -14,6 +14,7 @@ import { call as chatCall, chatModel, chatService, WITH_SHOP } from "../http/sup
 import { sampling } from "../mcp/conversing.js";
 import { moorage } from "../support/cli.js";
 import { tempFolder } from "../support/folders.js";
+import { runs } from "../support/fuzz.js";
 import { call, hang, testHost } from "../support/hosts.js";
 import { freePort, scriptedProgram, scriptedRemote } from "../support/mcp-servers.js";
 import { testService } from "../support/service.js";
@@ -256,8 +257,6 @@ describe("a traceparent", () => {
       const carrier = traceCarrierOf({ traceparent: TRACEPARENT, tracestate });
       expect(new Headers(carrier).get("traceparent")).toBe(TRACEPARENT);
     };
-    fc.assert(fc.property(fc.oneof(fc.string({ unit: "binary" }), fc.jsonValue()), isFit), {
-      seed: 1,
-    });
+    fc.assert(fc.property(fc.oneof(fc.string({ unit: "binary" }), fc.jsonValue()), isFit), runs());
   });
 });
