@@ -24,7 +24,7 @@ export function isStandard(schema: unknown): schema is StandardSchema {
 export function jsonSchemaOf(schema: Schema, side: Side): JsonObject {
   const json = isStandard(schema) ? convert(schema, side) : schema;
   if (!isObject(json)) throw unusable("must be a Standard Schema or a JSON Schema.");
-  if (Object.values(json).some(isStandard)) {
+  if ([json, json.properties ?? {}].flatMap(Object.values).some(isStandard)) {
     throw unusable("holds fields with no object around them. Write z.object({ … }) or the like.");
   }
   if (!describesObject(json)) throw unusable('must describe an object ("type": "object").');
@@ -35,7 +35,7 @@ function convert(schema: StandardSchema, side: Side): JsonObject {
   const { vendor } = schema["~standard"];
   const converter = converterOf(schema);
   if (!converter) {
-    const fix = "Use Zod 4.2, ArkType 2.1.28 or later, or Valibot, or write plain JSON Schema.";
+    const fix = "Use Zod 4.2 or later (not Zod Mini), Valibot, ArkType or plain JSON Schema.";
     throw unusable(`has no JSON Schema, since this "${vendor}" schema offers none. ${fix}`);
   }
   // MCP assumes this dialect, so it need not be named.
@@ -43,7 +43,14 @@ function convert(schema: StandardSchema, side: Side): JsonObject {
     target: "draft-2020-12",
     libraryOptions: LENIENT[vendor],
   });
-  return json;
+  return withRootInline(json);
+}
+
+/** A named or recursive schema comes as a reference, but prompts and forms list its fields. */
+function withRootInline(json: JsonObject): JsonObject {
+  const { $ref, ...rest } = json;
+  const root = isObject(json.$defs) && json.$defs[String($ref).replace("#/$defs/", "")];
+  return isObject(root) ? { ...root, ...rest } : json;
 }
 
 /** Valibot alone keeps its Standard JSON Schema in a package apart. */

@@ -77,11 +77,10 @@ export class CodeSource implements Source {
   }
 
   async readResource(uri: string, call: CallContext): Promise<ReadResourceResult> {
-    const notFound = new ErrorAnswer(RESOURCE_NOT_FOUND, `There is no resource ${uri}.`, { uri });
-    const [resource, variables] = findResource(this.contents, uri) ?? refuse(notFound);
+    const [resource, variables] = findResource(this.contents, uri) ?? refuse(notFound(uri));
     try {
       const value = await this.#run("resource", resource, variables, call);
-      if (value === undefined) throw notFound;
+      if (value === undefined) throw notFound(uri);
       return { contents: resourceContentsOf(value, uri, resource.definition.mimeType) };
     } catch (error) {
       return refuse(error);
@@ -107,12 +106,8 @@ export class CodeSource implements Source {
   ): Promise<unknown> {
     const closing = new AbortController();
     const signal = AbortSignal.any([call.signal, closing.signal]);
-    const work = this.#handle(
-      kind,
-      entry,
-      given,
-      handlerContext({ ...call, signal }, this.#context),
-    );
+    const context = handlerContext({ ...call, signal }, this.#context);
+    const work = this.#handle(kind, entry, given, context);
     this.#running.set(closing, work);
     return work.finally(() => this.#running.delete(closing));
   }
@@ -133,7 +128,7 @@ export class CodeSource implements Source {
     const from = async (index: number): Promise<unknown> => {
       const middleware = this.contents.middleware[index];
       if (middleware) return middleware(call, () => from(index + 1));
-      return definition.handler(call.args as never, call.context);
+      return definition.handler(args as never, context);
     };
     return from(0);
   }
@@ -150,6 +145,10 @@ function findResource(
     if (variables) return [resource, variables];
   }
   return undefined;
+}
+
+function notFound(uri: string): ErrorAnswer {
+  return new ErrorAnswer(RESOURCE_NOT_FOUND, `There is no resource ${uri}.`, { uri });
 }
 
 /** A handler's failure is an answer, and says nothing against the server's health. */
