@@ -19,16 +19,12 @@ export const USUAL_DETAIL: Detail = { isCompact: false, debugLines: () => [] };
 
 export function detailOf(host: UserHost): Detail {
   const { compact = false, debug = false } = host.runtime.settings.terminal ?? {};
-  const label = (line: string): string => paint.dim(`debug: ${plain(line)}`);
-  return {
-    isCompact: compact,
-    debugLines: (event) =>
-      debug
-        ? factsOf(event, host)
-            .flatMap((fact) => fact.split("\n"))
-            .map(label)
-        : [],
-  };
+  const debugLines = (event: TurnEvent): string[] => factsOf(event, host).flatMap(labelledLines);
+  return { ...USUAL_DETAIL, isCompact: compact, ...(debug && { debugLines }) };
+}
+
+function labelledLines(fact: string): string[] {
+  return fact.split("\n").map((line) => paint.dim(`debug: ${plain(line)}`));
 }
 
 function factsOf(event: TurnEvent, host: UserHost): string[] {

@@ -83,7 +83,7 @@ export async function trustConfig(options: LoadOptions): Promise<Trusted> {
     ...hooks.flatMap(describeHooks),
   ];
   await writeRecord(trustRecordOf(folder, context), files.map(fingerprint));
-  await writeRecord(hooksRecordOf(folder, context), hooks.map(fingerprint));
+  if (hooks.length > 0) await writeRecord(hooksRecordOf(folder, context), hooks.map(fingerprint));
   return { files: [...files, ...hooks].map((file) => file.path), commands };
 }
 

@@ -89,10 +89,12 @@ class Variables {
 
   unmask(value: unknown): unknown {
     if (Array.isArray(value)) return value.map((item) => this.unmask(item));
-    if (isObject(value))
+    if (isObject(value)) {
+      const entries = Object.entries(value);
       return Object.fromEntries(
-        Object.entries(value).map((pair) => pair.map((each) => this.unmask(each))),
+        entries.map(([key, item]) => [this.unmask(key), this.unmask(item)]),
       );
+    }
     if (typeof value !== "string") return value;
     const words = new RegExp(`${this.#stem}(\\d+)x`, "g");
     return value.replace(words, (_, index: string) => this.fill(this.#masked[Number(index)] ?? ""));

@@ -119,6 +119,7 @@ function documentOf(thread: readonly ThreadMessage[], loaded: Session | undefine
   const reply = thread.findLast((message) => message.role === "assistant");
   const { provider = "", model } = parseModelName(reply?.model ?? "");
   return {
+    ...Object.fromEntries(loaded?.root.entries.map(([key, { value }]) => [key, value]) ?? []),
     version: FORMAT_VERSION,
     created_at: loaded?.root.get("created_at").value ?? thread[0]?.createdAt,
     updated_at: new Date().toISOString(),
