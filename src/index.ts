@@ -27,6 +27,7 @@ export { type ErrorCode, MoorageError } from "./core/errors.js";
 export type { ContentPart, ThreadMessage, Usage } from "./core/messages.js";
 export type { Answer, Question, QuestionRequest } from "./core/questions.js";
 export { type Served, type ServeOptions, serve } from "./serve.js";
+export type { AuditEntry, AuditFilter } from "./store/audit.js";
 export type { Thread } from "./store/threads.js";
 
 /** Returns at once, with the servers starting in the background. Throws on a faulty config. */

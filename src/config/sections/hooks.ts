@@ -18,7 +18,8 @@ export interface HookedCall {
   user: string;
 }
 
-type Reply<Value> = Value | undefined | Promise<Value | undefined>;
+// biome-ignore lint/suspicious/noConfusingVoidType: a hook that only watches returns nothing
+type Reply<Value> = Value | void | Promise<Value | void>;
 
 /** Gives nothing to let the call run as it is. If it throws, the call does not run. */
 export type BeforeCall = (call: HookedCall) => Reply<{ deny: string } | { arguments: JsonObject }>;

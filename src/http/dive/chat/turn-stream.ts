@@ -35,11 +35,13 @@ export async function streamTurn(
 
   const stream = new DiveStream(response);
   const relay = new Relay(service, thread, stream, known ? undefined : message);
-  stream.sendMessage("chat_info", { id: thread.id, title: known?.title ?? titleOf(message) });
-  for (const question of blocking.filter(({ threadId }) => threadId === thread.id)) {
-    relay.pass({ type: "question", question });
-  }
+  const waiting = blocking.filter(({ threadId }) => threadId === thread.id);
   for await (const event of turn.watch()) {
+    // Only once the turn is stored, since a client takes its first event for a receipt.
+    if (event.type === "start") {
+      stream.sendMessage("chat_info", { id: thread.id, title: known?.title ?? titleOf(message) });
+      for (const question of waiting) relay.pass({ type: "question", question });
+    }
     relay.pass(event);
     if (stream.isBackedUp) await stream.drained();
   }
