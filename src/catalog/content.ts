@@ -52,7 +52,9 @@ export class Content {
 
   readResource(uri: string): Promise<ReadResourceResult> {
     const { cache, subscriptions } = this.#server.poolOf(this.#caller);
-    return cache.read(this.#caller.user, uri, subscriptions.has(uri), () =>
+    // A header such as a tenant's name may change what the same user is given.
+    const reader = JSON.stringify([this.#caller.user, this.#caller.headers]);
+    return cache.read(reader, uri, subscriptions.has(uri), () =>
       this.#request(
         (source, context) => source.readResource?.(uri, context) ?? this.#lacks("resources"),
       ),

@@ -62,9 +62,12 @@ function contextOf(
 ): CallContext {
   const { user, origin, headers, meta } = caller;
   const requester = caller.requesterFor(server);
-  const { relay } = requester;
+  const { roots, onLog, onTask, capabilities, relay } = requester;
   return {
-    ...requester,
+    roots,
+    onLog,
+    onTask,
+    capabilities,
     user,
     origin,
     headers,

@@ -3,10 +3,8 @@ import type { PortOptions } from "../http/port.js";
 import { Log, type LogSink, lineOf } from "../telemetry/log.js";
 import { logFileIn } from "../telemetry/log-file.js";
 import type { LogFlags, NetworkFlags } from "./definitions/serve.js";
-import { EXIT } from "./exit.js";
+import { ENDING_SIGNALS, EXIT } from "./exit.js";
 import { plain, printAside } from "./output.js";
-
-const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 export function logOf({ logLevel, logDir }: LogFlags): Log {
   const toStderr: LogSink = (record) => printAside(plain(lineOf(record)));

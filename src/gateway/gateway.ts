@@ -93,7 +93,7 @@ export class Gateway {
   forwarded(headers: IncomingHttpHeaders | undefined, server: string): Caller["headers"] {
     if (!headers) return undefined;
     const { servers, auth, gateway } = this.runtime.settings;
-    const isCode = servers.some(({ name, kind }) => String(kind) === "code" && name === server);
+    const isCode = servers.some(({ name, kind }) => kind === "code" && name === server);
     const names = isCode ? Object.keys(headers) : gateway.forwardHeaders;
     const sent = names?.filter((name) => name in headers && !(auth && name === "authorization"));
     return sent && Object.fromEntries(sent.map((name) => [name, String(headers[name])]));

@@ -11,6 +11,7 @@ import {
 import { ErrorAnswer } from "../core/source-errors.js";
 import { toRpcError } from "./protocol.js";
 
+const LONGEST_BATCH = 1000;
 const LINE_SEPARATORS = /[\u2028\u2029]/g;
 
 export type RequestId = string | number | ExactNumber;
@@ -47,10 +48,10 @@ export function readMessages(text: string, depth: number): Message | Message[] {
   } catch {
     return invalid(null, "The message is not valid JSON.", PARSE_ERROR);
   }
-  const isBatch = Array.isArray(value) && value.length > 0;
-  return isBatch
-    ? (value as unknown[]).map((each) => toMessage(each, depth))
-    : toMessage(value, depth);
+  if (!Array.isArray(value)) return toMessage(value, depth);
+  if (value.length > 0 && value.length <= LONGEST_BATCH)
+    return value.map((each) => toMessage(each, depth));
+  return invalid(null, `A batch holds 1 to ${LONGEST_BATCH} messages.`);
 }
 
 /** One line. JSON allows U+2028 and U+2029 bare, but some readers break lines at them. */
@@ -94,7 +95,7 @@ export function batchReply(size: number, whole: Reply): Reply {
 }
 
 export function isSameId(one: unknown, other: unknown): boolean {
-  return typeof one === typeof other && String(one) === String(other);
+  return one === other || stringifyJson([one]) === stringifyJson([other]);
 }
 
 export function invalid(id: RequestId | null, problem: string, code = INVALID_REQUEST): Message {

@@ -8,7 +8,7 @@ import { encode, invalid, type Outlet, readMessages, replyOn } from "./messages.
 import { Session } from "./session.js";
 
 /** How long after the input ends the requests that are running may still be answered. */
-const LAST_ANSWERS_MS = 30_000;
+const LAST_ANSWERS_MS = 10_000;
 
 export interface StdioConnection {
   /** Resolves when the client has gone, or has ended its input and had its answers. */

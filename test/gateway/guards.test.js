@@ -60,6 +60,7 @@ describe("tokens", () => {
     expect([(await app.post("/mcp", PING)).status, (await app.get("/sse")).status]).toEqual([
       401, 401,
     ]);
+    expect((await app.post("/mcp", PING, { host: "localhost:99999" })).status).toBe(401);
     expect(await refusalOfSocket(app)).toContain("401");
     const { headers } = await rawSession(app.as("token-of-ada"));
     expect((await app.as("token-of-bob").post("/mcp", PING, headers)).status).toBe(404);

@@ -2,7 +2,7 @@ import { count, names, seconds, trimmed } from "../common-shapes.js";
 import { flag, list, object, record, refined } from "../shape.js";
 
 export interface GatewayConfig {
-  /** Who sees what. Once there is a view, a user whom none names sees nothing. */
+  /** Who sees what. With this key, a user whom no view names sees nothing. */
   views?: Record<string, ViewConfig>;
   /** How many requests each user may make. */
   rateLimit?: RateLimitConfig;

@@ -19,7 +19,12 @@ export type Origin = Pick<Caller, "user" | "session" | "origin" | "headers" | "m
 export function clientCaller(runtime: Runtime, from: Origin, client: Client, line: Line): Caller {
   const requester = requesterOf(client, line);
   const caller = callerOf(runtime, {
-    ...from,
+    user: from.user,
+    session: from.session,
+    origin: from.origin,
+    headers: from.headers,
+    meta: from.meta,
+    via: from.via,
     signal: line.signal,
     relaysErrors: true,
     onProgress: (progress) => line.onProgress(progress),

@@ -19,9 +19,9 @@ export function describeResource(exchange: Exchange, settings: Settings): JsonOb
 
 /** The WWW-Authenticate header of a 401. */
 export function challengeTo(exchange: Exchange): string {
-  const metadata = new URL(METADATA_PATH + pathOf(exchange), originOf(exchange));
+  const metadata = originOf(exchange) + METADATA_PATH + pathOf(exchange);
   const error = exchange.headers.authorization ? 'error="invalid_token", ' : "";
-  return `Bearer ${error}resource_metadata="${metadata.href}"`;
+  return `Bearer ${error}resource_metadata="${metadata.replace(/["\\]/g, encodeURIComponent)}"`;
 }
 
 function scopesOf({ gateway }: Settings): string[] {

@@ -32,8 +32,8 @@ export async function checkHeaders(
   if (typeof name !== "string") return;
   expect(headers, "Mcp-Name", name);
   if (method !== "tools/call") return;
-  const tool = await view.findTool(name).catch(() => undefined);
-  checkArguments(tool?.definition.inputSchema, params.arguments, headers);
+  if (!view.tools.has(name)) await view.ready();
+  checkArguments(view.tools.get(name)?.definition.inputSchema, params.arguments, headers);
 }
 
 function checkArguments(schema: unknown, value: unknown, headers: IncomingHttpHeaders): void {
