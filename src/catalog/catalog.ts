@@ -90,17 +90,15 @@ export class Catalog {
     return this.index;
   }
 
-  /** Starts and waits for no more servers than it takes to know. */
+  /**
+   * Waits for the tool's own server alone, so that a call is judged by what that offers now and not
+   * by what it offered in an earlier run. A name that tells no server waits as a turn does.
+   */
   async find(name: string, signal?: AbortSignal): Promise<Lookup> {
-    const owner = this.#servers.find((server) => server.name === this.#names.ownerOf(name));
-    const candidates = owner ? [owner] : this.#servers;
-    if (!this.index.get(name)) {
-      for (const server of candidates) server.start();
-      while (!this.index.get(name) && candidates.some(({ isPending }) => isPending)) {
-        await this.#changes.next(signal);
-      }
-      await this.#refreshed(signal);
-    }
+    if (!this.#ownerOf(name)) await this.ready(signal, true);
+    const owner = this.#ownerOf(name);
+    if (owner) await abortable(owner.confirmTools(), signal);
+    if (!this.index.get(name)) await this.#refreshed(signal);
     return lookUp(name, this.index, owner);
   }
 
@@ -143,6 +141,13 @@ export class Catalog {
   async close(): Promise<void> {
     this.#meanings?.close();
     await Promise.all([...this.#servers, ...this.#leaving].map((server) => server.close()));
+  }
+
+  #ownerOf(tool: string): Server | undefined {
+    const { index } = this;
+    const known = index.get(tool) ?? index.candidatesFor(tool)[0];
+    const name = known?.server ?? this.#names.ownerOf(tool);
+    return this.#servers.find((server) => server.name === name);
   }
 
   #setEmbeddings(model: string | undefined): void {

@@ -56,6 +56,8 @@ export class Server {
   #offer: Offer | undefined;
   #started: Promise<void> | undefined;
   #isPending = false;
+  /** It is lazy, and has not been asked since its tools were remembered. */
+  #isUnconfirmed = false;
   #isClosed = false;
 
   constructor(settings: ServerSettings, hooks: ServerHooks) {
@@ -125,6 +127,14 @@ export class Server {
     });
   }
 
+  /** Resolves once the server itself has listed its tools in this run, or has failed to. */
+  async confirmTools(): Promise<void> {
+    this.start();
+    await this.#started;
+    if (this.#isUnconfirmed) await this.#tryToConnect();
+    this.#isUnconfirmed = false;
+  }
+
   poolOf(party: Party): Pool {
     if (this.#isClosed || !this.settings.enabled) {
       throw new MoorageError("server", `The server "${this.name}" is stopped.`);
@@ -171,15 +181,22 @@ export class Server {
   }
 
   async #learnOffer(): Promise<void> {
-    const connect = (): Promise<unknown> => this.#main.connect().catch(() => {});
-    const connecting = this.settings.lazy ? undefined : connect();
+    const connecting = this.settings.lazy ? undefined : this.#tryToConnect();
     const remembered = await this.#remembered.read();
     if (remembered && !this.#offer) this.#setOffer(remembered);
-    if (this.settings.lazy && remembered) return;
+    if (this.settings.lazy && remembered) {
+      this.#isUnconfirmed = true;
+      return;
+    }
 
-    await (connecting ?? connect());
+    await (connecting ?? this.#tryToConnect());
     // Tools that are known only from an earlier run are no use from a server that is down.
     if (remembered && this.#main.best.state === "failed") this.#setOffer(undefined);
+  }
+
+  /** A failure shows in the status. */
+  #tryToConnect(): Promise<void> {
+    return this.#main.connect().catch(() => {});
   }
 
   /** A server that may be signed in to is never shared among users. */

@@ -142,6 +142,20 @@ describe("a server that was seen before", () => {
     await expect.poll(() => host.tools()).toHaveLength(3);
   });
 
+  test.each([false, true])("is called by what it offers now (lazy: %s)", async (lazy) => {
+    const server = fragile({ lazy });
+    server.set("extra", "former");
+    const first = hostOf(server);
+    await first.host.tools();
+    await first.host.close();
+    server.set("extra", "novel");
+    const { host } = hostOf(server, first.database);
+    await host.tools();
+
+    await expect(host.callTool("s__former")).rejects.toMatchObject({ code: "not_found" });
+    expect(await pidOf(host, "s__novel")).toBe(server.starts()[1]);
+  });
+
   test("loses them if it then fails to start", async () => {
     const { server, database } = await seen();
     server.set("broken");
@@ -161,6 +175,16 @@ describe("a server that was seen before", () => {
     expect(stateOf(host)).toBe("stopped");
     expect(await pidOf(host)).toBe(server.starts()[2]);
   });
+});
+
+test("a silent server holds up no call to another's tool, named without its prefix", async () => {
+  const [healthy, silent] = [fragile(), fragile()];
+  silent.set("stalled");
+  const { host } = testHost([], { mcpServers: { healthy: healthy.entry, silent: silent.entry } });
+  const pid = await pidOf(host, "healthy__read");
+
+  expect(await pidOf(host, "read")).toBe(pid);
+  expect(host.servers()[1].state).toBe("starting");
 });
 
 test("isolated users each get a process, up to the cap", async () => {
