@@ -33,6 +33,11 @@ function searchManual({ query }) {
   return text(best.join("\n") || "The manual has none of these words.");
 }
 
+function explainPrompt({ topic }) {
+  const request = `Look up "${topic}" in Moorage's manual, and explain it with one example.`;
+  return { messages: [{ role: "user", content: { type: "text", text: request } }] };
+}
+
 function demoServer() {
   const server = new McpServer({ name: "demo", version: "1.0.0" });
   const add = (name, description, shape, handler) =>
@@ -44,6 +49,11 @@ function demoServer() {
   add("read_manual", "Reads a page of Moorage's manual.", { page: z.enum(PAGES) }, ({ page }) =>
     text(read(page)),
   );
+  const explain = {
+    description: "Has the model explain a part of Moorage from its manual.",
+    argsSchema: z.object({ topic: z.string().describe("Such as approvals, or the gateway.") }),
+  };
+  server.registerPrompt("explain", explain, explainPrompt);
   return server;
 }
 

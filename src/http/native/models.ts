@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { memberOf } from "../../config/edit/change.js";
+import { memberOf, withoutUnset } from "../../config/edit/change.js";
 import type { Draft } from "../../config/edit/draft.js";
 import { parseModelName } from "../../config/model-name.js";
 import type { Settings } from "../../config/settings.js";
@@ -49,7 +49,9 @@ export const modelRoutes: readonly Route[] = [
     summary: "Try a model, and if it answers, save it as the one in use",
     access: "admin",
     body: choice,
-    async handle({ service, body: { model: wanted, ...access }, response }) {
+    async handle({ service, body: { model: wanted, ...given }, response }) {
+      // A key that was saved for one address is not sent to another.
+      const access = given.baseUrl ? { apiKey: undefined, ...given } : given;
       const { provider, model } = fullName(wanted);
       const name = `${provider}/${model}`;
       const trial = withModel(service.runtime.settings, name, provider, access);
@@ -131,6 +133,6 @@ function extend(
 ): void {
   const all = draft.get(section);
   const earlier = memberOf(all, key);
-  const entry = { ...(isObject(earlier) && earlier), ...added };
+  const entry = withoutUnset({ ...(isObject(earlier) && earlier), ...added });
   draft.set(section, { ...(isObject(all) && all), [key]: entry }, "models");
 }

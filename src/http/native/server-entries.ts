@@ -76,8 +76,8 @@ export const serverEntryRoutes: readonly Route[] = [
     handle({ service, params }) {
       const { name } = service.runtime.catalog.server(params.name);
       return saveConfig(service, (draft) => {
-        entryOf(draft, name);
-        const { [name]: _, ...others } = readServers(draft);
+        const { [name]: entry, ...others } = readServers(draft);
+        if (entry === undefined) throw noEntry(name);
         replaceServers(draft, others);
       });
     },
@@ -96,7 +96,11 @@ function addEntries(draft: Draft, entries: JsonObject): void {
 function entryOf(draft: Draft, name: string): JsonObject {
   const entry = memberOf(readServers(draft), name);
   if (isObject(entry)) return entry;
-  throw new MoorageError("usage", `No entry under "mcpServers" stands for "${name}".`);
+  throw noEntry(name);
+}
+
+function noEntry(name: string): MoorageError {
+  return new MoorageError("usage", `No entry under "mcpServers" stands for "${name}".`);
 }
 
 function withState(entry: JsonObject, isEnabled: boolean): JsonObject {

@@ -1,9 +1,10 @@
 import * as z from "zod";
 import { estimateTokens } from "../../agent/compaction/tokens.js";
-import type { Server, ServerStatus } from "../../catalog/server.js";
+import type { ServerStatus } from "../../catalog/server.js";
 import { describeTool } from "../../catalog/tool.js";
 import type { Tool } from "../../core/source.js";
 import type { UserHost } from "../../host.js";
+import { listedServers } from "../dive/management/servers.js";
 import { hangUp } from "../respond.js";
 import { type Route, route } from "../route.js";
 import type { ServerView, ToolView } from "./views.js";
@@ -91,7 +92,7 @@ async function showServer({ log, ...status }: ServerStatus, host: UserHost): Pro
   return {
     ...status,
     tokens: server.tools.reduce((sum, tool) => sum + tokensOf(tool), 0),
-    isOwn: isOwnServer(server),
+    isOwn: !listedServers(catalog).includes(server),
     isSignedIn: await signIns.isSignedIn(server, host.user),
   };
 }
@@ -115,9 +116,4 @@ function tokensOf(tool: Tool): number {
     tokensByTool.get(tool) ?? estimateTokens(JSON.stringify({ name, description, inputSchema }));
   tokensByTool.set(tool, tokens);
   return tokens;
-}
-
-/** Such as the skills, for which no entry of the config stands. */
-export function isOwnServer({ settings }: Server): boolean {
-  return settings.kind === "builtin" && ["skills", "local"].includes(settings.builtin);
 }

@@ -67,10 +67,11 @@ export function useModels(): UseQueryResult<ModelsView> {
   return useRead("/api/models");
 }
 
-export function usePrompts(): UseQueryResult<Prompt[]> {
+/** Listing them starts any server that is at rest, so it is done only when they are wanted. */
+export function usePrompts(areWanted = true): UseQueryResult<Prompt[]> {
   const ready = useServers().data?.filter(({ state }) => state === "ready");
   return useRead("/api/prompts", {
     version: ready?.map(({ name }) => name).join(),
-    enabled: ready !== undefined,
+    enabled: areWanted && ready !== undefined,
   });
 }

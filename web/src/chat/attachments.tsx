@@ -1,5 +1,5 @@
 import { FileText, Paperclip, X } from "lucide-react";
-import { type ReactNode, useRef } from "react";
+import { type ReactNode, useEffect, useRef } from "react";
 import { IconButton } from "../ui/button.js";
 import type { Content } from "./use-send.js";
 
@@ -24,6 +24,25 @@ export function readAttachment(file: File): Promise<Attachment> {
     };
     reader.readAsDataURL(file);
   });
+}
+
+/** Takes the files that are pasted or dropped anywhere on the page. */
+export function useIncomingFiles(onFiles: (files: File[]) => void): void {
+  useEffect(() => {
+    function take(event: Event, transfer: DataTransfer | null): void {
+      if (!transfer?.types.includes("Files")) return;
+      // An office program copies a picture of the text along with the text.
+      if (event.type === "paste" && transfer.types.includes("text/plain")) return;
+      event.preventDefault();
+      if (event.type !== "dragover") onFiles([...transfer.files]);
+    }
+    const listening = new AbortController();
+    const options = { signal: listening.signal };
+    window.addEventListener("dragover", (event) => take(event, event.dataTransfer), options);
+    window.addEventListener("drop", (event) => take(event, event.dataTransfer), options);
+    window.addEventListener("paste", (event) => take(event, event.clipboardData), options);
+    return () => listening.abort();
+  }, [onFiles]);
 }
 
 export function AttachButton({ onFiles }: { onFiles(files: File[]): void }): ReactNode {

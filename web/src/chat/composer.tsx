@@ -16,7 +16,13 @@ import { IconButton } from "../ui/button.js";
 import { Dialog } from "../ui/dialog.js";
 import { Problem } from "../ui/states.js";
 import { useRemembered } from "../ui/use-remembered.js";
-import { AttachButton, type Attachment, AttachmentList, readAttachment } from "./attachments.js";
+import {
+  AttachButton,
+  type Attachment,
+  AttachmentList,
+  readAttachment,
+  useIncomingFiles,
+} from "./attachments.js";
 import { commandOf, useSlashMenu } from "./slash-menu.js";
 import type { Content, Sender } from "./use-send.js";
 
@@ -40,6 +46,7 @@ export function Composer({ draftKey, sender, onStop }: ComposerProps): ReactNode
     const read = await Promise.all(files.map(readAttachment));
     setAttachments((earlier) => [...earlier, ...read]);
   });
+  useIncomingFiles(attach.mutate);
   const insert = useChange((prompt: Prompt) => fillPrompt(prompt).then(takeFilled));
   const slash = useSlashMenu(text, (prompt) =>
     (prompt.arguments?.length ? setAsking : insert.mutate)(prompt),
@@ -85,12 +92,6 @@ export function Composer({ draftKey, sender, onStop }: ComposerProps): ReactNode
     }
   }
 
-  function takeFiles(event: { preventDefault(): void }, { files }: DataTransfer): void {
-    if (files.length === 0) return;
-    event.preventDefault();
-    attach.mutate([...files]);
-  }
-
   return (
     <div className="composer-area">
       <Problem error={sender.send.error ?? attach.error ?? insert.error} />
@@ -106,8 +107,6 @@ export function Composer({ draftKey, sender, onStop }: ComposerProps): ReactNode
           value={text}
           onChange={({ target }) => setText(target.value)}
           onKeyDown={onKeyDown}
-          onPaste={(event) => takeFiles(event, event.clipboardData)}
-          onDrop={(event) => takeFiles(event, event.dataTransfer)}
           {...slash.aria}
         />
         <div className="composer-tools">

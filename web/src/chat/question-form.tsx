@@ -48,8 +48,8 @@ function Approval({ question, answer }: Asking<"approval">): ReactNode {
   return (
     <>
       <p>
-        Allow <strong>{question.tool}</strong> of <strong>{question.server}</strong> to run with
-        these arguments?
+        Let <strong>{question.server}</strong> run <strong>{question.tool}</strong> with these
+        arguments?
       </p>
       {question.changes && (
         <Note>The tool has changed since you allowed it. {question.changes.join(" ")}</Note>

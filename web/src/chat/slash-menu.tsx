@@ -15,7 +15,7 @@ interface SlashMenu {
 
 export function useSlashMenu(text: string, onPick: (prompt: Prompt) => void): SlashMenu {
   const id = useId();
-  const prompts = usePrompts().data ?? [];
+  const prompts = usePrompts(text.startsWith("/")).data ?? [];
   const [cursor, setCursor] = useState({ text, index: 0, isDismissed: false });
   const { index, isDismissed } = cursor.text === text ? cursor : { index: 0, isDismissed: false };
   const typed = /^\/(\S*)$/.exec(text)?.[1]?.toLowerCase();

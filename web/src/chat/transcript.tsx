@@ -1,11 +1,11 @@
-import { ArrowDown, Sparkle } from "lucide-react";
+import { ArrowDown, Info, Sparkle } from "lucide-react";
 import { type ReactNode, type UIEvent, useMemo, useRef, useState } from "react";
 import { Virtuoso, type VirtuosoHandle } from "react-virtuoso";
 import { Markdown } from "../content/markdown.js";
 import { FileView } from "../content/part-view.js";
 import { IconButton } from "../ui/button.js";
 import { Fold } from "../ui/fold.js";
-import { Note, Problem } from "../ui/states.js";
+import { Problem } from "../ui/states.js";
 import { PromptBubble } from "./prompt-bubble.js";
 import { type Row, rowsOf } from "./rows.js";
 import type { ThreadState } from "./thread-state.js";
@@ -107,7 +107,19 @@ function RowView({ row, onResend }: { row: Row; onResend?: Resend }): ReactNode 
     case "call":
       return <ToolCard call={row.call} live={row.live} question={row.question} />;
     case "notice":
-      return <Note>{row.text}</Note>;
+      return (
+        <Fold
+          className="aside"
+          summary={
+            <>
+              <Info />
+              <span className="clip">{row.text}</span>
+            </>
+          }
+        >
+          <p className="verbatim">{row.text}</p>
+        </Fold>
+      );
     case "failure":
       return <Problem error={row.text} />;
     case "working":

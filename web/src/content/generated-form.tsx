@@ -1,11 +1,14 @@
 import { Validator } from "@cfworker/json-schema";
 // The main entry would also load a validator for its own tests.
 import Form from "@rjsf/core/lib/components/Form.js";
-import type { IconButtonProps, RJSFSchema, TemplatesType, ValidatorType } from "@rjsf/utils";
+import Checkboxes from "@rjsf/core/lib/components/widgets/CheckboxesWidget.js";
+import Select from "@rjsf/core/lib/components/widgets/SelectWidget.js";
+import type { IconButtonProps, TemplatesType, ValidatorType, WidgetProps } from "@rjsf/utils";
 import { Plus, X } from "lucide-react";
 import { type ReactNode, useId, useMemo, useState } from "react";
 import type { JsonObject } from "../api/types.js";
 import { Button, IconButton } from "../ui/button.js";
+import { formSchemaOf } from "./form-schema.js";
 import type { ValuesFormProps } from "./values-form.js";
 
 /**
@@ -37,6 +40,11 @@ const TEMPLATES = {
   } as TemplatesType["ButtonTemplates"],
 };
 
+const WIDGETS = {
+  SelectWidget: (props: WidgetProps) =>
+    props.multiple ? <Checkboxes {...props} /> : <Select {...props} />,
+};
+
 const LAYOUT = { "ui:title": "", "ui:description": "", "ui:globalOptions": { orderable: false } };
 
 export default function GeneratedForm({
@@ -47,8 +55,7 @@ export default function GeneratedForm({
 }: Required<ValuesFormProps>): ReactNode {
   const id = useId();
   const [values, setValues] = useState(initial);
-  // Bounds with more digits than a number holds become ordinary numbers again.
-  const plain = useMemo((): RJSFSchema => JSON.parse(JSON.stringify(schema)), [schema]);
+  const plain = useMemo(() => formSchemaOf(schema), [schema]);
   return (
     <Form<JsonObject>
       className="generated-form stack"
@@ -57,6 +64,8 @@ export default function GeneratedForm({
       uiSchema={LAYOUT}
       validator={VALIDATOR}
       templates={TEMPLATES}
+      widgets={WIDGETS}
+      useFallbackUiForUnsupportedType
       formData={values}
       onChange={({ formData = {} }) => setValues(formData)}
       onSubmit={({ formData = {} }) => onSubmit(formData)}

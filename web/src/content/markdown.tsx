@@ -1,6 +1,6 @@
 // A model's text. HTML in it is shown as text, links must be plain ones, and images do not load.
-import { Image } from "lucide-react";
-import { type ComponentProps, memo, type ReactNode } from "react";
+import { ImageIcon } from "lucide-react";
+import { type ComponentProps, memo, type ReactNode, useDeferredValue } from "react";
 import ReactMarkdown, { type Components, type ExtraProps } from "react-markdown";
 import remarkGfm from "remark-gfm";
 import { isWebAddress } from "../ui/format.js";
@@ -16,7 +16,12 @@ const COMPONENTS: Components = {
   input: Tick,
 };
 
-export const Markdown = memo(function Markdown({ text }: { text: string }): ReactNode {
+/** While a long answer streams, drawing it may lag behind, so that typing and scrolling do not. */
+export function Markdown({ text }: { text: string }): ReactNode {
+  return <Prose text={useDeferredValue(text)} />;
+}
+
+const Prose = memo(function Prose({ text }: { text: string }): ReactNode {
   return (
     <div className="prose" dir="auto">
       <Boundary fallback={<p className="verbatim">{text}</p>}>
@@ -42,7 +47,7 @@ function ImageLink({ src = "", alt }: ComponentProps<"img">): ReactNode {
   if (!isWebAddress(src)) return alt;
   return (
     <a className="chip" href={src} title={src} target="_blank" rel="noreferrer">
-      <Image />
+      <ImageIcon />
       {alt || "Image"} <span className="faint">on {new URL(src).host}</span>
     </a>
   );

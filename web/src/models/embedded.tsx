@@ -28,7 +28,7 @@ export function Embedded({
     <>
       <p className="soft">
         A small model that runs inside Moorage, with no key and no account. It is slower and less
-        able than a hosted one.
+        able than a hosted one.{embedded.needs.length > 0 && " It needs:"}
       </p>
       {embedded.needs.length > 0 && (
         <ul className="card list">

@@ -74,10 +74,10 @@ export function KeyForm({ choose }: { choose: Choose }): ReactNode {
         />
       )}
       <TextField
-        label="API key"
+        label="Key"
         name="apiKey"
         type="password"
-        hint="Saved in your config file, and never shown again. Leave it empty to use the key that Moorage has."
+        hint="Saved in your config file, and never shown again."
         onChange={({ target }) => guessProvider(target.value)}
       />
       <Button type="submit" tone="primary" isBusy={choose.isPending}>

@@ -24,8 +24,7 @@ export function Gateway(): ReactNode {
       actions={<Segments label="App" options={HOSTS} value={host} onChange={setHost} />}
     >
       <p className="soft">
-        Moorage is an MCP server too. One entry gives another host every tool here, under the same
-        rules.
+        Moorage is an MCP server too. One entry gives another host every tool here.
       </p>
       {host === "json" && (
         <Code language="json" label="mcp.json" code={prettyJson({ mcpServers: { moorage } })} />

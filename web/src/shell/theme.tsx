@@ -1,10 +1,10 @@
-import { Moon, Sun, SunMoon } from "lucide-react";
+import { Contrast, Moon, Sun } from "lucide-react";
 import { type ReactNode, useState } from "react";
 import { IconButton } from "../ui/button.js";
 
 const THEME_KEY = "moorage.theme";
 const THEMES = {
-  system: { icon: SunMoon, next: "light" },
+  system: { icon: Contrast, next: "light" },
   light: { icon: Sun, next: "dark" },
   dark: { icon: Moon, next: "system" },
 } as const;

@@ -34,9 +34,9 @@ export function formatTime(time: string): string {
   return (date.toDateString() === new Date().toDateString() ? clock : calendar).format(date);
 }
 
-/** Joins the facts that are known. */
+/** Joins the facts that are known, with en spaces around each dot. */
 export function facts(...parts: (string | false | undefined)[]): string {
-  return parts.filter(Boolean).join(" · ");
+  return parts.filter(Boolean).join("\u2002·\u2002");
 }
 
 /** Scripts and local files are not places that a server or a model may send a person to. */

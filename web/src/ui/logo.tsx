@@ -1,11 +1,11 @@
 import type { ReactNode } from "react";
 
-/** Three mooring posts in the water. */
 export function Logo(): ReactNode {
   return (
     <svg className="logo" viewBox="0 0 32 32" aria-hidden="true">
       <rect width="32" height="32" rx="9" />
-      <path d="M9 17.5V11M16 17V7.5M23 17.5V11M6 23q2.5-2.4 5 0t5 0 5 0 5 0" />
+      <path className="sails" d="M16 5.5V19H7.5C11 15.5 14 11 16 5.5ZM18 10c3 2.5 5 5.5 6 9h-6Z" />
+      <path className="wave" d="M7 23.5q2.25-2 4.5 0t4.5 0 4.5 0 4.5 0" />
     </svg>
   );
 }
