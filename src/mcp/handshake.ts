@@ -15,6 +15,7 @@ import { isObject, type JsonObject } from "../core/json.js";
 import { ErrorAnswer } from "../core/source-errors.js";
 import { VERSION } from "../core/version.js";
 import type { Link } from "./links/link.js";
+import { withoutNulls } from "./nulls.js";
 
 export const CLIENT_INFO: Implementation = { name: "moorage", version: VERSION };
 const TASKS_EXTENSION = "io.modelcontextprotocol/tasks";
@@ -91,14 +92,4 @@ function offerOf(result: JsonObject): { capabilities: JsonObject; instructions?:
     capabilities: withoutNulls(capabilities),
     instructions: typeof instructions === "string" ? instructions : undefined,
   };
-}
-
-/** Many servers write `null` for what they leave out, which the SDK refuses. */
-function withoutNulls(value: unknown): JsonObject {
-  const entries = Object.entries(isObject(value) ? value : {});
-  return Object.fromEntries(
-    entries
-      .filter(([, item]) => item !== null)
-      .map(([key, item]) => [key, isObject(item) ? withoutNulls(item) : item]),
-  );
 }

@@ -27,6 +27,14 @@ describe("signing in", () => {
     await expect(fetch(paramOf(url, "redirect_uri"))).rejects.toThrow();
   });
 
+  test("an issuer may write null for what it leaves out", async () => {
+    const padding = { scope: null, id_token: null, client_secret: null, scopes_supported: null };
+    const { url } = await guardedServer({ issuer: { padding } });
+    const { signIn, echo } = hostOn({ url });
+    await signIn();
+    expect(await echo("hello")).toBe("hello");
+  });
+
   test("a server of 2026-07-28 that refuses initialize still leads to a sign-in", async () => {
     const { origin } = await scriptedRemote({
       revision: STATELESS,

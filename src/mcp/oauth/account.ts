@@ -7,6 +7,7 @@ import { isLoopback } from "../../core/proxy.js";
 import type { Vault } from "../../core/source.js";
 import { httpAddressOf, Network, responseOf } from "../links/network.js";
 import { NetworkError, StatusError } from "../links/remote-errors.js";
+import { withoutNulls } from "../nulls.js";
 import { Keyring, type Tokens } from "./keyring.js";
 
 const ANSWER_WAIT_MS = 30_000;
@@ -53,7 +54,7 @@ export class Account {
     const isPost = init.method === "POST";
     try {
       const response = await this.#network.send(url, { ...init, headers, signal }, () => !isPost);
-      const answer = responseOf(response, await readText(response, url));
+      const answer = responseOf(response, tidied(await readText(response, url)));
       const isUnwell = answer.status === 429 || answer.status >= 500;
       if (isPost && isUnwell) throw new StatusError(url, answer.status);
       return answer;
@@ -75,4 +76,12 @@ async function readText(response: IncomingMessage, url: URL): Promise<string> {
     chunks.push(chunk);
   }
   return Buffer.concat(chunks).toString();
+}
+
+function tidied(answer: string): string {
+  try {
+    return JSON.stringify(withoutNulls(JSON.parse(answer)));
+  } catch {
+    return answer;
+  }
 }

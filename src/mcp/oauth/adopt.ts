@@ -1,7 +1,7 @@
 import type { AuthorizationServerMetadata } from "@modelcontextprotocol/client";
-import { isObject, type JsonObject } from "../../core/json.js";
 import type { Vault } from "../../core/source.js";
 import { httpAddressOf } from "../links/network.js";
+import { withoutNulls } from "../nulls.js";
 import { Keyring } from "./keyring.js";
 
 /** A sign-in that another host made. */
@@ -42,9 +42,4 @@ export function adoptTokens(
     });
     return true;
   });
-}
-
-function withoutNulls(value: unknown): JsonObject {
-  const entries = Object.entries(isObject(value) ? value : {});
-  return Object.fromEntries(entries.filter(([, item]) => item !== null));
 }
