@@ -67,6 +67,17 @@ describe("on a connection that does not tell calls apart", () => {
     expect(bob.asked).toEqual([]);
   });
 
+  test("a call that a person makes just after cancelling another gets its question", async () => {
+    const { run, ask } = await conversing();
+    const controller = new AbortController();
+    const { result } = await begun((onProgress) =>
+      run("wait", { gate: "g" }, { onProgress, signal: controller.signal }),
+    );
+    controller.abort("Enough");
+    await expect(result).rejects.toBe("Enough");
+    expect(colourIn(await ask([form()], person(allow({ colour: "red" }))))).toBe("red");
+  });
+
   test("a task's question names its task, and is not held", async () => {
     const { run, bob } = await withBystander();
     const args = { statuses: ["input_required"], request: form() };

@@ -27,6 +27,8 @@ export class Call {
   /** Its progress token, which also names it among the calls of its connection. */
   readonly token: number;
   state: "running" | "finished" | "abandoned" = "running";
+  /** The token of the last call that began before this one ended. */
+  lastTokenAtEnd = Number.POSITIVE_INFINITY;
   /** How many of the server's requests its caller is answering. */
   questions = 0;
   /** The server has answered a round and waits for the next, so it does nothing for this call. */

@@ -39,6 +39,7 @@ export class Calls {
     } finally {
       const forget = (): void => void this.#byToken.delete(call.token);
       call.state = context.signal.aborted ? "abandoned" : "finished";
+      call.lastTokenAtEnd = this.#lastToken;
       if (call.state === "abandoned") setTimeout(forget, LINGER_MS).unref();
       else forget();
       this.#ended.ring();
@@ -71,16 +72,20 @@ export class Calls {
   }
 }
 
-/**
- * A call that has had its answer waits for nothing, and is cleared. An abandoned one never is.
- * Among the calls of one origin any will do, since they reach the same person.
- */
+/** Among the calls of one origin any will do, since they reach the same person. */
 export function causeAmong(suspects: Call[]): Cause {
   const [call] = suspects.filter(isRunning).sort((a, b) => a.questions - b.questions);
   if (!call) return undefined;
-  const isRival = ({ state, context }: Call): boolean =>
-    state !== "finished" && context.origin !== call.context.origin;
-  return suspects.some(isRival) ? AMBIGUOUS : call;
+  return suspects.some((other) => isRival(other, call)) ? AMBIGUOUS : call;
+}
+
+/**
+ * A call that has had its answer waits for nothing, and is cleared. An abandoned one is cleared
+ * only for what its own user began afterwards: people cancel a turn and try again at once.
+ */
+function isRival(other: Call, call: Call): boolean {
+  if (other.state === "finished" || other.context.origin === call.context.origin) return false;
+  return other.context.user !== call.context.user || call.token <= other.lastTokenAtEnd;
 }
 
 function isRunning(call: Call): boolean {
