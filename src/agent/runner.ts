@@ -97,7 +97,11 @@ export class Runner implements Scheduler, LocalRuns {
     for (const { id } of queue.toReversed()) await turns.requestAbort(id);
     changes.tell(REQUESTS);
     await Promise.all(here.map(({ ended }) => ended));
-    await Promise.all(queue.map((turn) => this.#join(turn, {}).ended));
+    // To join a turn that has just ended would end it a second time.
+    const left = (await turns.queue(thread)).filter((turn) =>
+      queue.some(({ id }) => id === turn.id),
+    );
+    await Promise.all(left.map((turn) => this.#join(turn, {}).ended));
   }
 
   /** Resolves when the turns that are running now have ended. */

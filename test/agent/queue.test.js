@@ -47,6 +47,18 @@ test("a turn that is followed from another host can be aborted there", async () 
   expect(stuck.isCancelled).toBe(true);
 });
 
+test("aborting a thread ends its running turn once", async () => {
+  const stuck = hang();
+  const { host } = testHost([({ abortSignal }) => stuck.until(abortSignal)]);
+  const endings = [];
+  host.runtime.settings.hooks.push({ afterTurn: async ({ reason }) => endings.push(reason) });
+  host.chat("t").query("Go");
+  await expect.poll(() => stuck.isStarted).toBe(true);
+  await host.runtime.runner.abort({ user: host.user, id: "t" });
+
+  expect(endings).toEqual(["aborted"]);
+});
+
 test("threads do not wait for each other", async () => {
   const stuck = hang();
   const { host } = testHost([({ abortSignal }) => stuck.until(abortSignal), "Free."]);
