@@ -30,12 +30,13 @@ const OVERFLOW = anyOf(
   "request_too_large",
   "input token count.{0,40}exceeds the maximum",
   "too large for model with",
-  "maximum context length",
+  "maximum (context|prompt) length",
   "exceed context limit",
   "reduce the length of the messages",
   "greater than the context length",
   "no user query found in messages",
 );
+const OVER_QUOTA_ALONE = anyOf("tokens must be reduced");
 const BAD_KEY = anyOf("authentication_error", "permission_error", "api.key.(not.valid|invalid)");
 const BAD_GENERATION = anyOf("tool_use_failed");
 const BAD_REQUEST = anyOf("invalid_request", "invalid_prompt", "validationException");
@@ -49,8 +50,8 @@ const STALE_REASONING = anyOf(
 );
 const REFUSED_FILES = anyOf("image", "\\bvision", "multi-?modal", "\\bpdf", "\\bdocument\\b");
 
-const UNREACHABLE =
-  /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E\w+UNREACH|EPROTO)$|CERT|SSL|TLS|SIGNATURE/;
+const UNTRUSTED = /CERT|SIGNATURE/;
+const UNREACHABLE = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E\w+UNREACH|EPROTO)$|SSL|TLS/;
 const BROKEN = /^(ECONNRESET|ECONNABORTED|EPIPE|ETIMEDOUT|UND_ERR_|HPE_|ERR_STREAM_PREMATURE)/;
 
 function anyOf(...patterns: string[]): RegExp {
@@ -93,8 +94,8 @@ export function classifyThrown(error: unknown): ModelError {
 function kindOf(status: number | undefined, text: string, saysWhen: boolean): ModelErrorKind {
   if (status === 402) return saysWhen ? "rate-limit" : "billing";
   if (BILLING.test(text)) return "billing";
-  // Groq calls its 413 a rate limit, but only a smaller request gets past it.
-  if (status === 413) return "overflow";
+  // Groq and OpenAI call a request over a minute's quota a rate limit, but no wait gets it past.
+  if (status === 413 || OVER_QUOTA_ALONE.test(text)) return "overflow";
   if (status === 429 || (status === undefined && RATE_LIMIT.test(text))) return "rate-limit";
   if (OVERFLOW.test(text)) return "overflow";
   if (status === 401 || status === 403 || BAD_KEY.test(text)) return "auth";
@@ -122,6 +123,11 @@ function connectionFailure(error: unknown): ModelError | undefined {
   if (!(error instanceof Error) || !("code" in error)) return undefined;
   const code = String(error.code);
   const reason = error.message || code;
+  if (UNTRUSTED.test(code)) {
+    const advice = "Name your own authority in NODE_EXTRA_CA_CERTS";
+    const message = `its certificate is not trusted (${reason}). ${advice}`;
+    return new ModelError(message, { kind: "unreachable" });
+  }
   if (UNREACHABLE.test(code) || ("syscall" in error && error.syscall === "connect")) {
     return new ModelError(`cannot connect (${reason})`, { kind: "unreachable" });
   }

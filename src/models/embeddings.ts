@@ -45,7 +45,7 @@ function addressOf(connection: Connection, model: string): URL {
   if (type === "ollama") return routeOf(connection, "/api/embed");
   if (type === "google") return routeOf(connection, "/openai/embeddings");
   if (type !== "azure") return routeOf(connection, "/embeddings");
-  if (!apiVersion) return routeOf(connection, "/v1/embeddings");
+  if (!apiVersion || apiVersion === "v1") return routeOf(connection, "/v1/embeddings");
   const url = routeOf(connection, `/deployments/${encodeURIComponent(model)}/embeddings`);
   url.searchParams.set("api-version", apiVersion);
   return url;

@@ -149,6 +149,7 @@ function mergeOptions(quirks: Quirks, layers: (ModelOptions | undefined)[]): Mod
   const entries = all.flatMap((layer) => Object.entries(layer ?? {}));
   const options: ModelOptions = Object.fromEntries(entries.filter(([, v]) => v !== undefined));
   for (const parameter of quirks.refusedParameters ?? []) delete options[parameter];
+  if (quirks.oneSampler && options.temperature !== undefined) delete options.topP;
   const providerOptions: NonNullable<ModelOptions["providerOptions"]> = {};
   for (const [key, values] of all.flatMap((layer) =>
     Object.entries(layer?.providerOptions ?? {}),

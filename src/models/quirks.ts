@@ -41,6 +41,8 @@ export interface Quirks {
   completionTokens?: boolean;
   /** Left out even when configured. */
   refusedParameters?: readonly Parameter[];
+  /** Refuses `topP` beside `temperature`. */
+  oneSampler?: boolean;
   /** The AI SDK's options that mark a message as the end of a cached prefix. */
   cacheMarker?: ProviderData;
   /** Options that hold unless the person sets them. */
@@ -62,6 +64,7 @@ const COMMON: Quirks = { mediaTypes: IMAGES, imageCharacters: 20 * MEBIBYTE };
 export const CLAUDE: Partial<Quirks> = {
   boundReasoning: true,
   callsNeedTools: true,
+  oneSampler: true,
   imageCharacters: 5 * MEBIBYTE,
   imageSide: { few: 8000, crowded: 2000, many: 20 },
 };

@@ -91,6 +91,23 @@ describe("a named model", () => {
     });
   });
 
+  test("on an Azure version that refuses stream_options is not sent them", async () => {
+    const settings = { apiVersion: "2024-06-01" };
+    const { ask, endpoint } = await connect("azure-chat", [], { settings });
+    await ask();
+
+    expect(endpoint.requests[0].body).not.toHaveProperty("stream_options");
+  });
+
+  test("that is Claude is not sent topP beside temperature", async () => {
+    const options = { temperature: 0.5, topP: 0.9 };
+    const model = "us.anthropic.claude-haiku-4-5-20251001-v1:0";
+    const { ask, endpoint } = await connect("bedrock-claude", [], { options, model });
+    await ask();
+
+    expect(endpoint.requests[0].body.inferenceConfig).toEqual({ temperature: 0.5 });
+  });
+
   test("on Bedrock is signed with AWS credentials", async () => {
     const settings = {
       apiKey: undefined,

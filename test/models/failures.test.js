@@ -15,6 +15,8 @@ describe("classification", () => {
     [400, "You have reached your specified API usage limits", "billing"],
     [429, "Too many tokens, please wait", "rate-limit"],
     [413, "request_too_large", "overflow"],
+    [429, "Limit 30000, Requested 42257. The input or output tokens must be reduced", "overflow"],
+    [400, "This model's maximum prompt length is 131072", "overflow"],
     [400, "the request exceeds the available context size", "overflow"],
     [400, "Please reduce the length of the messages", "overflow"],
     [500, "no user query found in messages", "overflow"],
@@ -59,6 +61,12 @@ describe("classification", () => {
     const cause = Object.assign(new Error("getaddrinfo ENOTFOUND"), { code: "ENOTFOUND" });
 
     expect(classifyThrown(new TypeError("fetch failed", { cause })).kind).toBe("unreachable");
+  });
+
+  test("says how to trust a certificate", () => {
+    const error = Object.assign(new Error("self-signed"), { code: "DEPTH_ZERO_SELF_SIGNED_CERT" });
+
+    expect(classifyThrown(error).message).toContain("NODE_EXTRA_CA_CERTS");
   });
 
   test.each([

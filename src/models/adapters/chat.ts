@@ -12,6 +12,7 @@ import type { Exchange } from "./exchange.js";
 import { type Http, parseFrame, readJson, readText } from "./http.js";
 import { bodyWriter, joinText } from "./request-body.js";
 
+const FIRST_AZURE_VERSION_WITH_USAGE = "2024-09";
 const SIGNATURE_WAIVER = {
   extra_content: { google: { thought_signature: "skip_thought_signature_validator" } },
 };
@@ -41,12 +42,15 @@ function urlOf(connection: Connection, model: string): URL {
   return url;
 }
 
-function fieldsOf({ name, type }: Connection, { model, options, quirks }: Target): JsonObject {
+function fieldsOf(connection: Connection, { model, options, quirks }: Target): JsonObject {
+  const { name, type, apiVersion } = connection;
   const stream = options.stream ?? true;
+  const isOldAzure = type === "azure" && apiVersion && apiVersion < FIRST_AZURE_VERSION_WITH_USAGE;
+  const asksForUsage = stream && !quirks.usageUnasked && !isOldAzure;
   return {
     model,
     stream,
-    stream_options: stream && !quirks.usageUnasked ? { include_usage: true } : undefined,
+    stream_options: asksForUsage ? { include_usage: true } : undefined,
     temperature: options.temperature,
     top_p: options.topP,
     top_k: options.topK,
