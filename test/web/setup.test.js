@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { WORKSHOP_ON_STDIO } from "../fixtures/workshop.js";
@@ -9,6 +9,21 @@ import { ollama } from "../support/endpoints/ollama.js";
 import { inBrowser } from "./browser.js";
 
 const configIn = ({ folder }) => JSON.parse(readFileSync(join(folder, "moorage.json"), "utf8"));
+
+/** Stands in for the embedded model's library. Its download fails once the file `cut` appears. */
+const LLAMA = "packages/node-llama-cpp/node_modules";
+const FAILING_DOWNLOAD = {
+  [`${LLAMA}/.package-lock.json`]: {},
+  [`${LLAMA}/node-llama-cpp/package.json`]: { type: "module" },
+  [`${LLAMA}/node-llama-cpp/index.js`]: `
+    import { existsSync } from "node:fs";
+    import { setTimeout as sleep } from "node:timers/promises";
+    export async function resolveModelFile(uri, { onProgress }) {
+      onProgress?.({ downloadedSize: 5e8, totalSize: 2e9 });
+      while (onProgress && !existsSync("cut")) await sleep(20);
+      throw new Error("the line was cut");
+    }`,
+};
 
 inBrowser("setting up in the console", (open) => {
   test("the first run refuses a wrong key, saves a right one, and leads to a chat", async () => {
@@ -33,6 +48,15 @@ inBrowser("setting up in the console", (open) => {
     await app.click("Use ollama/large");
     await app.sees("What shall we work on?");
     expect(configIn(app).model).toBe("ollama/large");
+  });
+
+  test("the embedded model's download shows its progress, and why it failed", async () => {
+    const app = await open(FAILING_DOWNLOAD, { env: { HF_ENDPOINT: "http://127.0.0.1:0" } });
+    await app.field("Embedded").check();
+    await app.click("Download and use");
+    await app.sees("500 of 2000 MB");
+    writeFileSync(join(app.folder, "cut"), "");
+    await app.sees("the line was cut");
   });
 
   test("with no model, a server is added by form, and its tool run and switched off", async () => {

@@ -21,7 +21,7 @@ export function App(): ReactNode {
   const [location] = useLocation();
   const failure = useLastError(me);
   if (hasStatus(failure, 401)) return <TokenPrompt />;
-  if (!me.data)
+  if (!me.data) {
     return (
       failure && (
         <main className="centre">
@@ -29,6 +29,7 @@ export function App(): ReactNode {
         </main>
       )
     );
+  }
   return (
     <div className="app">
       <Sidebar me={me.data} />

@@ -46,6 +46,9 @@ export function ModelSetup({ models }: { models: ModelsView }): ReactNode {
         }}
       />
       {way === "key" && <KeyForm choose={choose} />}
+      {way === "local" && models.local.length > 0 && (
+        <p className="soft">These were found on this machine.</p>
+      )}
       {way === "local" &&
         (models.local.length > 0 ? (
           <ModelList

@@ -21,10 +21,11 @@ const EXAMPLE = `{
 export function AddServer({ onClose }: { onClose(): void }): ReactNode {
   const [way, setWay] = useState<keyof typeof WAYS>("form");
   const add = useChange(
-    async (body: () => object) => request("POST", "/api/servers", body()),
+    async (fields: Record<string, string>) =>
+      request("POST", "/api/servers", { text: fields.text ?? configOf(fields) }),
     ["/api/servers"],
   );
-  const send = (body: () => object): void => add.mutate(body, { onSuccess: onClose });
+  const send = (fields: Record<string, string>): void => add.mutate(fields, { onSuccess: onClose });
   const footer = (
     <>
       <Problem error={add.error} />
@@ -47,13 +48,13 @@ export function AddServer({ onClose }: { onClose(): void }): ReactNode {
         }}
       />
       {way === "form" && (
-        <Form onSubmit={(fields) => send(() => ({ text: configOf(fields) }))}>
+        <Form onSubmit={send}>
           <EntryFields />
           {footer}
         </Form>
       )}
       {way === "paste" && (
-        <Form onSubmit={({ text }) => send(() => ({ text }))}>
+        <Form onSubmit={send}>
           <CodeField
             label="JSON or YAML"
             name="text"
