@@ -4,10 +4,9 @@ import type { Hooks } from "../config/sections/hooks.js";
 import type { Settings } from "../config/settings.js";
 import { UserHost } from "../host.js";
 import { Runtime } from "../runtime.js";
+import { ENDING_SIGNALS } from "./exit.js";
 import type { ConfigFlags, ModelFlags, OutputFlags } from "./flags.js";
 import { printWarning } from "./output.js";
-
-const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 type Flags = ConfigFlags & ModelFlags & OutputFlags & Pick<LoadOptions, "script">;
 

@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
-import { homedir } from "node:os";
-import { basename, delimiter, resolve } from "node:path";
+import { basename, delimiter, resolve, win32 } from "node:path";
+import { expandTilde } from "../config/folders.js";
 import type { Environment, ProcessSettings } from "../config/settings.js";
 import { MoorageError } from "../core/errors.js";
 
@@ -33,7 +33,7 @@ export function resolveCommand(settings: ProcessSettings): Command {
     return { program: settings.command, args: settings.args };
 
   const words = settings.args.length === 0 ? splitCommandLine(settings.command) : [];
-  const [program = settings.command, ...args] = words.map(expandHome);
+  const [program = settings.command, ...args] = words.map((word) => expandTilde(word, process.env));
   if (findProgram(program, settings)) return { program, args };
   throw new MoorageError("server", describeMissing(program, settings));
 }
@@ -59,8 +59,9 @@ export function splitCommandLine(line: string): string[] {
   return words;
 }
 
-function expandHome(word: string): string {
-  return word.startsWith("~/") ? homedir() + word.slice(1) : word;
+/** Windows would look for a bare name in the working folder first, where anyone may have put it. */
+export function windowsProgram(name: string): string {
+  return win32.join(process.env.SystemRoot ?? "C:\\Windows", "System32", name);
 }
 
 export function findProgram(

@@ -1,7 +1,7 @@
 // Each child leads a process group, so that whatever it starts can be ended with it.
 import { spawn, spawnSync } from "node:child_process";
 import type { Writable } from "node:stream";
-import { IS_WINDOWS } from "./command.js";
+import { IS_WINDOWS, windowsProgram } from "./command.js";
 
 /** Each line of input lists all groups. Input ends when the host does, however that happens. */
 const WATCHDOG_SCRIPT = `
@@ -70,5 +70,6 @@ function startWatchdog(): Writable | undefined {
 
 function killTree(leader: number): boolean {
   const args = ["/pid", String(leader), "/t", "/f"];
-  return spawnSync("taskkill", args, { stdio: "ignore", windowsHide: true }).status === 0;
+  const taskkill = windowsProgram("taskkill.exe");
+  return spawnSync(taskkill, args, { stdio: "ignore", windowsHide: true }).status === 0;
 }

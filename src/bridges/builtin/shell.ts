@@ -5,7 +5,7 @@ import { MoorageError } from "../../core/errors.js";
 import { formatCount, sliceWhole } from "../../core/text.js";
 import { abortable } from "../../core/waiting.js";
 import { type Child, startChild } from "../../process/child.js";
-import { IS_WINDOWS } from "../../process/command.js";
+import { IS_WINDOWS, windowsProgram } from "../../process/command.js";
 import { defineTool, type ToolDefinition } from "../code/definitions.js";
 
 const DEFAULT_SECONDS = 120;
@@ -51,7 +51,7 @@ function platformShell(): { program: string; argsFor(command: string): string[] 
     return { program, argsFor: (command) => ["-c", "--", command] };
   }
   return {
-    program: "powershell.exe",
+    program: windowsProgram("WindowsPowerShell/v1.0/powershell.exe"),
     argsFor(command) {
       // Encoded, since no quoting takes every command through a Windows command line.
       const script = `[Console]::OutputEncoding = [Text.Encoding]::UTF8\n${command}`;

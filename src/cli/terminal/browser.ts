@@ -1,9 +1,10 @@
 import { spawn } from "node:child_process";
+import { windowsProgram } from "../../process/command.js";
 
 /** None of them is a shell, so the address stays one argument. */
 const OPENERS: Partial<Record<NodeJS.Platform, string[]>> = {
   darwin: ["open"],
-  win32: ["rundll32", "url.dll,FileProtocolHandler"],
+  win32: [windowsProgram("rundll32.exe"), "url.dll,FileProtocolHandler"],
 };
 
 /** An opener may run for as long as the browser does. One that has not failed by then worked. */
