@@ -3,9 +3,10 @@ import type { Caller } from "../catalog/caller.js";
 import type { Lookup } from "../catalog/lookup.js";
 import { type CatalogTool, isRepeatable } from "../catalog/tool.js";
 import { type JsonObject, stringifyJson } from "../core/json.js";
+import { shorten } from "../core/lines.js";
 import type { ToolCallPart } from "../core/messages.js";
 import { errorResult } from "../core/results.js";
-import type { CallToolResult } from "../core/source.js";
+import type { CallToolResult, Progress } from "../core/source.js";
 import { callerOf } from "./caller.js";
 import type { Run } from "./context.js";
 import type { ToolCallEvent } from "./events.js";
@@ -18,6 +19,7 @@ const OUTCOME_UNKNOWN =
   "The call was interrupted, and its outcome is unknown: it may or may not have taken effect. " +
   "It was not run again. Check before you repeat it.";
 const NEVER_RAN = "The call was not run, because the turn was interrupted.";
+const UNTHINNED_REPORTS = 1000;
 
 /** Runs calls side by side, storing each result as it comes. None is still running on return. */
 export async function runCalls(run: Run, calls: readonly ToolCallPart[]): Promise<void> {
@@ -41,6 +43,8 @@ class TurnCall {
   /** Of the call itself, without the wait for an approval. */
   #durationMs = 0;
   #mayHaveRun = false;
+  #reports = 0;
+  #nextReportAt = 0;
 
   constructor(run: Run, call: ToolCallPart) {
     this.#run = run;
@@ -84,8 +88,7 @@ class TurnCall {
       cautious: options.cautious,
       model: run.model ?? options.model,
       signal: run.signal,
-      onProgress: ({ progress, total, message }) =>
-        run.emit({ type: "progress", id, progress, total, message }),
+      onProgress: (progress) => this.#report(progress),
       onNotice: (message) => run.emit({ type: "notice", message }),
       ask: run.attended ? (request, signal) => askMeanwhile(run, id, request, signal) : undefined,
       askApproval: async (request, isAlwaysAllowed) => {
@@ -99,6 +102,15 @@ class TurnCall {
         return run.journal.recordCall(id, record, durable);
       },
     });
+  }
+
+  /** A turn keeps its events, so each further report must wait a millisecond longer than the last. */
+  #report({ progress, total, message }: Progress): void {
+    const now = performance.now();
+    if (now < this.#nextReportAt) return;
+    this.#nextReportAt = now + ++this.#reports - UNTHINNED_REPORTS;
+    const { id } = this.#call;
+    this.#run.emit({ type: "progress", id, progress, total, message: message && shorten(message) });
   }
 
   async #hasLeft(): Promise<boolean> {

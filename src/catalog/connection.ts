@@ -6,6 +6,10 @@ import { formatDuration } from "../core/text.js";
 import { startTimer } from "../core/waiting.js";
 import { openSource } from "./sources.js";
 
+/** A server that announces a change after every listing must not hold up each model step. */
+const LISTINGS_AT_ONCE = 20;
+const LISTING_WINDOW_MS = 5000;
+
 /** What a server offers a model. */
 export interface Offer {
   info: SourceInfo;
@@ -27,6 +31,7 @@ export class Connection {
   readonly #closing = new AbortController();
   #refreshing: Promise<void> | undefined;
   #isStale = false;
+  #recentListings = 0;
 
   constructor(settings: ServerSettings, hooks: ConnectionHooks) {
     this.#settings = settings;
@@ -91,14 +96,32 @@ export class Connection {
       return;
     }
     this.#isStale = true;
-    this.#refreshing ??= this.#refresh();
+    this.#refreshIfDue();
+  }
+
+  get #isDue(): boolean {
+    return this.#isStale && this.#recentListings < LISTINGS_AT_ONCE;
+  }
+
+  #refreshIfDue(): void {
+    if (this.#isDue && !this.#closing.signal.aborted) this.#refreshing ??= this.#refresh();
+  }
+
+  #countListing(): void {
+    this.#recentListings++;
+    const forget = (): void => {
+      this.#recentListings--;
+      this.#refreshIfDue();
+    };
+    startTimer(forget, LISTING_WINDOW_MS).unref();
   }
 
   /** However many changes are announced meanwhile, one listing runs at a time. */
   async #refresh(): Promise<void> {
     const source = await this.opened.catch(() => undefined);
     try {
-      while (source && this.#isStale) {
+      while (source && this.#isDue) {
+        this.#countListing();
         await this.withinDeadline((signal) => this.#list(source, signal));
       }
     } catch (error) {

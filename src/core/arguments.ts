@@ -1,4 +1,4 @@
-import type { ErrorObject, ValidateFunction } from "ajv";
+import type { ErrorObject } from "ajv";
 import {
   ExactNumber,
   isObject,
@@ -7,6 +7,7 @@ import {
   parseJson,
   roundExactNumbers,
 } from "./json.js";
+import type { Validator } from "./validator.js";
 
 const PROBLEMS_SHOWN = 10;
 /** Each round unwraps one more level of JSON that was written inside a string. */
@@ -23,8 +24,8 @@ export interface ArgumentChecker {
   check(given: JsonObject): Promise<CheckedArguments>;
 }
 
-const strictValidators = new WeakMap<JsonObject, ValidateFunction>();
-const validators = new WeakMap<JsonObject, Promise<ValidateFunction | undefined>>();
+const strictValidators = new WeakMap<JsonObject, Validator>();
+const validators = new WeakMap<JsonObject, Promise<Validator | undefined>>();
 
 /**
  * Checks arguments against a schema. Models often quote a number or an object, leave an id
@@ -51,13 +52,10 @@ export async function problemsOf(schema: JsonObject, value: unknown): Promise<st
   const validate =
     strictValidators.get(schema) ?? (await import("./validator.js")).compileSchema(schema, true);
   strictValidators.set(schema, validate);
-  return validate(value) ? [] : [...new Set(validate.errors?.map(describe))];
+  return [...new Set(validate(value).map(describe))];
 }
 
-function validatorOf(
-  schema: JsonObject,
-  withFormats: boolean,
-): Promise<ValidateFunction | undefined> {
+function validatorOf(schema: JsonObject, withFormats: boolean): Promise<Validator | undefined> {
   let validator = validators.get(schema);
   if (!validator) {
     validator = import("./validator.js")
@@ -68,9 +66,9 @@ function validatorOf(
   return validator;
 }
 
-function errorsOf(validate: ValidateFunction | undefined, args: JsonObject): ErrorObject[] {
+function errorsOf(validate: Validator | undefined, args: JsonObject): ErrorObject[] {
   try {
-    return !validate || validate(roundExactNumbers(args)) ? [] : (validate.errors ?? []);
+    return validate?.(roundExactNumbers(args)) ?? [];
   } catch {
     return [];
   }

@@ -1,5 +1,7 @@
 const LINE_FEED = 0x0a;
 const MAX_TEXT_BYTES = 8192;
+/** A read of this size says that more is waiting. */
+const FLOOD_BYTES = 32 * 1024;
 
 /** Takes lines piece by piece, so that it alone decides how much of one to hold. */
 export interface LineSink {
@@ -19,7 +21,13 @@ export function splitLines(chunk: Buffer, sink: LineSink): void {
 }
 
 export function readLines(stream: NodeJS.ReadableStream, sink: LineSink): void {
-  stream.on("data", (chunk: Buffer) => splitLines(chunk, sink));
+  stream.on("data", (chunk: Buffer) => {
+    splitLines(chunk, sink);
+    // Node would take megabytes of a flood at one go, while all other work waits.
+    if (chunk.length < FLOOD_BYTES) return;
+    stream.pause();
+    setImmediate(() => stream.resume());
+  });
   stream.on("end", () => sink.endLine());
 }
 

@@ -2,6 +2,7 @@ import { isObject, type JsonObject } from "../core/json.js";
 import type { Listings, ListKind } from "../core/source.js";
 
 const MAX_PAGES = 1000;
+const MAX_MEBIBYTES = 64;
 
 interface ListShape {
   method: string;
@@ -77,7 +78,8 @@ async function* pagedEntries(
   const { method } = LISTS[kind];
   const cursors = new Set<string>();
   let cursor: string | undefined;
-  while (cursors.size < MAX_PAGES) {
+  let size = 0;
+  while (cursors.size < MAX_PAGES && size <= MAX_MEBIBYTES * 1024 * 1024) {
     const { [kind]: entries, nextCursor } = await readPage(cursor);
     if (Array.isArray(entries)) yield* entries;
     else if (entries) warn(`The answer to ${method} was ignored: "${kind}" is not a list.`);
@@ -89,8 +91,10 @@ async function* pagedEntries(
     }
     cursor = nextCursor;
     cursors.add(cursor);
+    size += JSON.stringify([entries, cursor]).length;
   }
-  warn(`${method} has more than ${MAX_PAGES} pages. The rest was left out.`);
+  const limit = cursors.size < MAX_PAGES ? `${MAX_MEBIBYTES} MiB` : `${MAX_PAGES} pages`;
+  warn(`${method} has more than ${limit}. The rest was left out.`);
 }
 
 /** Arguments are always an object, so only a schema that rules one out is beyond repair. */

@@ -1,10 +1,16 @@
 import type { JSONRPCMessage } from "@modelcontextprotocol/client";
 import type { Limits } from "../../config/settings.js";
+import { MoorageError } from "../../core/errors.js";
 import { answeredId, parseMessages, unusableAnswer } from "./json-rpc.js";
 import { Outline } from "./outline.js";
 
 const NOTHING: Buffer = Buffer.alloc(0);
 const NOT_JSON = "The server's answer is not valid JSON.";
+/** How far past the limit the end of a message is waited for. */
+const SKIPPED_BYTES = 128 * 1024 * 1024;
+
+/** Nothing can be read after it, so its connection must end. */
+export class EndlessMessage extends MoorageError {}
 
 export type MessageLimits = Pick<Limits, "messageBytes" | "messageDepth">;
 
@@ -28,9 +34,14 @@ export class MessageReader {
     this.#limits = limits;
   }
 
+  /** Throws an `EndlessMessage`. */
   push(bytes: Buffer): void {
+    const { messageBytes } = this.#limits;
+    if (this.#size > messageBytes + SKIPPED_BYTES) {
+      throw new EndlessMessage("server", describeOversize(messageBytes));
+    }
     this.#outline.push(bytes);
-    if (this.#size + bytes.length <= this.#limits.messageBytes) this.#hold(bytes);
+    if (this.#size + bytes.length <= messageBytes) this.#hold(bytes);
     else this.#held = NOTHING;
     this.#size += bytes.length;
   }
@@ -60,7 +71,8 @@ export class MessageReader {
     if (problem) return { messages: this.#failRequest(problem), noise: problem };
 
     const text = this.#held.toString("utf8", 0, this.#size).trim();
-    const messages = parseMessages(text);
+    // A failed parse costs far more than this look, and a server may print a flood of noise.
+    const messages = /^[[{]/.test(text) ? parseMessages(text) : undefined;
     if (messages?.length) return { messages };
     return { messages: messages ?? this.#failRequest(NOT_JSON), noise: text };
   }

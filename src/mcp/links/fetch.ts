@@ -6,7 +6,7 @@ import { MoorageError } from "../../core/errors.js";
 import { unmaskExactNumbers } from "../../core/json.js";
 import { EventStreamScreen } from "../framing/event-stream.js";
 import { parseMessages } from "../framing/json-rpc.js";
-import { type MessageLimits, MessageReader } from "../framing/message-reader.js";
+import { EndlessMessage, type MessageLimits, MessageReader } from "../framing/message-reader.js";
 import type { RemoteContext } from "./link.js";
 import { responseOf } from "./network.js";
 import { NetworkError, StatusError } from "./remote-errors.js";
@@ -14,14 +14,14 @@ import { NetworkError, StatusError } from "./remote-errors.js";
 /** `onBroken` is awaited before the SDK learns that a connection has failed. */
 export function createFetch(
   { limits, network, authorize }: RemoteContext,
-  onBroken: (error: NetworkError) => Promise<void>,
+  onBroken: (error: NetworkError | EndlessMessage) => Promise<void>,
 ): FetchLike {
   return authorize(async (address, init = {}) => {
     const url = new URL(address);
     const fail = async (cause: unknown): Promise<never> => {
       init.signal?.throwIfAborted();
       const error = cause instanceof MoorageError ? cause : new NetworkError(url, cause);
-      if (error instanceof NetworkError) await onBroken(error);
+      if (error instanceof NetworkError || error instanceof EndlessMessage) await onBroken(error);
       throw error;
     };
 

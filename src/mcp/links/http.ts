@@ -11,10 +11,11 @@ import { MoorageError, messageOf } from "../../core/errors.js";
 import { maskExactNumbers } from "../../core/json.js";
 import { within } from "../../core/within.js";
 import { answeredId, failedAnswer, parseMessages } from "../framing/json-rpc.js";
+import type { EndlessMessage } from "../framing/message-reader.js";
 import { createFetch } from "./fetch.js";
 import { Link, type RemoteContext } from "./link.js";
 import type { Network } from "./network.js";
-import { type NetworkError, StatusError } from "./remote-errors.js";
+import { NetworkError, StatusError } from "./remote-errors.js";
 
 const GOODBYE_WAIT_MS = 1000;
 /** A dying process may close its connections a moment before its port. */
@@ -140,8 +141,8 @@ export class HttpLink extends Link {
   }
 
   /** One broken connection fails one request, unless the whole server has gone. */
-  async #onBroken(error: NetworkError): Promise<void> {
-    if (error.neverRan) return this.lose(error);
+  async #onBroken(error: NetworkError | EndlessMessage): Promise<void> {
+    if (!(error instanceof NetworkError) || error.neverRan) return this.lose(error);
     await sleep(DYING_MS);
     if (await this.#network.isDown(this.#url)) this.lose(error);
   }

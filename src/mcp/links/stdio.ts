@@ -5,23 +5,27 @@ import { readLines } from "../../core/lines.js";
 import { NeverRan } from "../../core/source-errors.js";
 import { TOO_LATE, within } from "../../core/within.js";
 import type { Child } from "../../process/child.js";
-import { MessageReader } from "../framing/message-reader.js";
+import { EndlessMessage, MessageReader } from "../framing/message-reader.js";
 import { Link, type LinkContext } from "./link.js";
 
 /** How long after a pipe closes the exit, which says more, is waited for. */
 const EXIT_WAIT_MS = 2000;
+/** A server that sends requests and reads no answers would otherwise fill the host's memory. */
+const MOST_UNREAD_MESSAGES = 10_000;
 
 export class StdioLink extends Link {
   readonly kind = "stdio";
   readonly #child: Child;
+  readonly #reader: MessageReader;
+  #unread = 0;
 
   constructor(child: Child, context: LinkContext) {
     super({ ...context, log: (line) => child.log(line) });
     this.#child = child;
-    const reader = new MessageReader(context.limits);
+    this.#reader = new MessageReader(context.limits);
     readLines(child.stdout, {
-      push: (bytes) => reader.push(bytes),
-      endLine: () => this.receiveAll(reader.take()),
+      push: (bytes) => this.#gather(bytes),
+      endLine: () => this.receiveAll(this.#reader.take()),
     });
     child.stdout.once("end", () => this.#onPipeClosed("output"));
     child.stdin.once("error", () => this.#onPipeClosed("input"));
@@ -30,11 +34,29 @@ export class StdioLink extends Link {
 
   protected async write(message: JSONRPCMessage): Promise<void> {
     if (!this.#child.stdin.writable) throw new NeverRan("The server no longer reads its input.");
-    this.#child.stdin.write(`${escapeLineSeparators(stringifyJson(message))}\n`);
+    const line = `${escapeLineSeparators(stringifyJson(message))}\n`;
+    this.#child.stdin.write(line, () => this.#unread--);
+    if (++this.#unread <= MOST_UNREAD_MESSAGES) return;
+    const problem = `The server left more than ${MOST_UNREAD_MESSAGES} messages unread.`;
+    this.#abandon(new MoorageError("server", `${problem} See its log.`));
   }
 
   protected release(): Promise<void> {
     return this.#child.hangUp();
+  }
+
+  #gather(bytes: Buffer): void {
+    try {
+      this.#reader.push(bytes);
+    } catch (error) {
+      if (!(error instanceof EndlessMessage)) throw error;
+      this.#abandon(error);
+    }
+  }
+
+  #abandon(cause: MoorageError): void {
+    this.lose(cause);
+    this.#child.stdout.destroy();
   }
 
   async #onPipeClosed(pipe: string): Promise<void> {
