@@ -17,6 +17,8 @@ export type ModelErrorKind =
   /** Any other refusal. */
   | "rejected";
 
+const MOST_CALLS = 1000;
+
 /** Parts of a history that a model can do without. */
 export type Dispensable = "reasoning" | "files";
 
@@ -52,6 +54,13 @@ export function isOverflow(error: unknown): error is ModelError {
 
 export function cutShort(): ModelError {
   return new ModelError("the reply ended before it was complete", { kind: "unavailable" });
+}
+
+/** No task takes this many calls in one reply. A model that makes them is stuck in a loop. */
+export function checkCallCount(count: number): void {
+  if (count <= MOST_CALLS) return;
+  const message = `the reply passed the limit of ${MOST_CALLS} tool calls`;
+  throw new ModelError(message, { kind: "rejected" });
 }
 
 /** What a person needs to know about a model in order to mend its failures. */

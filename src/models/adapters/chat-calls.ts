@@ -1,8 +1,16 @@
 import { type JsonObject, stringifyJson } from "../../core/json.js";
 import type { ToolCallPart } from "../../core/messages.js";
+import { checkCallCount } from "../errors.js";
 import { asObject, asText } from "../fields.js";
+import { ObjectEnd } from "./object-end.js";
 
 type Fragment = Pick<ToolCallPart, "id" | "name" | "arguments">;
+
+interface OpenCall {
+  call: ToolCallPart;
+  end: ObjectEnd;
+  otherFields: JsonObject;
+}
 
 const STANDARD_FIELDS = new Set(["index", "id", "type", "function"]);
 
@@ -13,7 +21,7 @@ const STANDARD_FIELDS = new Set(["index", "id", "type", "function"]);
 export class ChatCalls {
   readonly #calls: ToolCallPart[] = [];
   /** The latest call at each index, and at each pair of index and id. */
-  readonly #open = new Map<string, ToolCallPart>();
+  readonly #open = new Map<string, OpenCall>();
 
   add(delta: JsonObject): void {
     const { name, arguments: args } = asObject(delta.function);
@@ -21,15 +29,18 @@ export class ChatCalls {
     const index = String(delta.index ?? 0);
     const indexAndId = `${index} ${fragment.id}`;
     const open = (fragment.id && this.#open.get(indexAndId)) || this.#open.get(index);
-    const call = open && !startsAnother(open, fragment) ? open : this.#start();
-    this.#open.set(index, call).set(indexAndId, call);
+    const current = open && !startsAnother(open, fragment) ? open : this.#start();
+    this.#open.set(index, current).set(indexAndId, current);
+    const { call, end, otherFields } = current;
     call.id ||= fragment.id;
     call.name ||= fragment.name;
     call.arguments += fragment.arguments;
+    end.push(fragment.arguments);
     // Signatures come in fields that no standard names, and must go back with the call.
     for (const [key, value] of Object.entries(delta)) {
       if (STANDARD_FIELDS.has(key) || value === null) continue;
-      call.providerData = { chat: { ...call.providerData?.chat, [key]: value } };
+      otherFields[key] = value;
+      call.providerData = { chat: otherFields };
     }
   }
 
@@ -42,10 +53,10 @@ export class ChatCalls {
     return calls;
   }
 
-  #start(): ToolCallPart {
+  #start(): OpenCall {
     const call: ToolCallPart = { type: "tool-call", id: "", name: "", arguments: "" };
-    this.#calls.push(call);
-    return call;
+    checkCallCount(this.#calls.push(call));
+    return { call, end: new ObjectEnd(), otherFields: {} };
   }
 }
 
@@ -55,23 +66,13 @@ export function argumentText(args: unknown): string {
   return typeof args === "string" ? args : stringifyJson(args);
 }
 
-function startsAnother(call: Fragment, next: Fragment): boolean {
+function startsAnother({ call, end }: OpenCall, next: Fragment): boolean {
   const opensObject = next.arguments.trimStart().startsWith("{");
-  if (opensObject && isWholeObject(call.arguments)) return true;
+  if (opensObject && end.isReached) return true;
   if (!call.name) return false;
   if (next.name && next.name !== call.name) return true;
   if (!next.id || !call.id || next.id === call.id) return false;
-  if (!next.name) return !next.arguments && isWholeObject(call.arguments);
-  const goesOn = next.arguments !== "" && call.arguments !== "" && !isWholeObject(call.arguments);
+  if (!next.name) return !next.arguments && end.isReached;
+  const goesOn = next.arguments !== "" && call.arguments !== "" && !end.isReached;
   return !goesOn;
-}
-
-function isWholeObject(text: string): boolean {
-  if (!text.trimEnd().endsWith("}")) return false;
-  try {
-    JSON.parse(text);
-    return true;
-  } catch {
-    return false;
-  }
 }

@@ -3,7 +3,7 @@ import type { Agent, ClientRequest, IncomingMessage, RequestOptions } from "node
 import { StringDecoder } from "node:string_decoder";
 import type { Environment } from "../../config/settings.js";
 import { messageOf } from "../../core/errors.js";
-import { isObject, type JsonObject, parseJson } from "../../core/json.js";
+import { isNestedDeeperThan, isObject, type JsonObject, parseJson } from "../../core/json.js";
 import { proxyAgent, proxyFor } from "../../core/proxy.js";
 import { VERSION } from "../../core/version.js";
 import { classifyRefusal } from "../classify.js";
@@ -24,6 +24,8 @@ interface Route {
 
 /** How long a server may take to end a response whose content is complete. */
 const LINGER_MS = 1000;
+/** Well over `limits.messageDepth`, which refuses one call and spares the rest of its reply. */
+const DEEPEST_FRAME = 1000;
 
 /** A pool of kept-alive connections. */
 export class Http {
@@ -173,6 +175,10 @@ export function parseFrame(text: string, parse: (text: string) => unknown): Json
     const isBroken = /^\s*(\{|$)/.test(text);
     const message = `the reply is not what a model's API sends: ${text}`;
     throw new ModelError(message, { kind: isBroken ? "unavailable" : "rejected" });
+  }
+  if (text.length > DEEPEST_FRAME && isNestedDeeperThan(frame, DEEPEST_FRAME)) {
+    const message = `the reply passed the limit of ${DEEPEST_FRAME} levels of nesting`;
+    throw new ModelError(message, { kind: "rejected" });
   }
   if (frame.error || frame.object === "error") throw classifyRefusal({ body: frame });
   return frame;

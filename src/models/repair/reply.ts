@@ -3,6 +3,7 @@ import { messageOf } from "../../core/errors.js";
 import { isNestedDeeperThan, isObject } from "../../core/json.js";
 import type { AssistantMessage, ToolCallPart } from "../../core/messages.js";
 import type { Draft, Target } from "../adapters/adapter.js";
+import { checkCallCount } from "../errors.js";
 import type { RepairedHistory } from "./history.js";
 import { newId } from "./ids.js";
 import { recoverPrintedCalls } from "./printed-calls.js";
@@ -30,6 +31,7 @@ export function completeReply(draft: Draft, context: ReplyContext): AssistantMes
   const parts = target.quirks.printsCalls
     ? recoverPrintedCalls(draft.content, toolset.tools)
     : draft.content;
+  checkCallCount(parts.filter((part) => part.type === "tool-call").length);
   const ids = new Set<string>();
   const content = parts.map((part) => {
     if (part.type !== "tool-call") return part;
@@ -59,7 +61,9 @@ function argumentsOf(call: ToolCallPart, context: ReplyContext): Arguments {
   if (typeof value === "string") return argumentsOf({ ...call, arguments: value }, context);
   if (!isObject(value)) return refused("The arguments must be a JSON object. Make the call again.");
   if (isNestedDeeperThan(value, context.depth)) {
-    return refused(`The arguments are nested more than ${context.depth} deep.`);
+    return refused(
+      `The arguments are nested more than ${context.depth} deep ("limits.messageDepth").`,
+    );
   }
   return { arguments: renameArguments(text, context.toolset.renames.get(call.name)?.toOwn) };
 }
