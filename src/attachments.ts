@@ -1,10 +1,10 @@
-import { readFile, stat } from "node:fs/promises";
+import { createReadStream } from "node:fs";
 import { basename, extname } from "node:path";
-import { decodeText } from "./config/text-file.js";
+import type { Limits } from "./config/settings.js";
+import { decodeText, warnOfGuess } from "./config/text-file.js";
 import { MoorageError, messageOf } from "./core/errors.js";
 import type { ContentPart } from "./core/messages.js";
-
-const LARGEST_MIB = 64;
+import { readAtMost } from "./core/streams.js";
 
 const MEDIA_TYPES: Readonly<Record<string, string>> = {
   ".png": "image/png",
@@ -18,12 +18,18 @@ const MEDIA_TYPES: Readonly<Record<string, string>> = {
 };
 
 /** An image, a PDF or a sound goes as a file, and anything else as text. */
-export async function readAttachment(path: string): Promise<ContentPart> {
+export async function readAttachment(
+  path: string,
+  { uploadBytes }: Limits,
+  warn: (message: string) => void,
+): Promise<ContentPart> {
   try {
-    if ((await stat(path)).size > LARGEST_MIB * 1024 * 1024) {
-      throw new Error(`it is larger than the limit of ${LARGEST_MIB} MiB`);
-    }
-    return attachmentOf(basename(path), await readFile(path));
+    const bytes = await readAtMost(createReadStream(path), uploadBytes);
+    if (!bytes)
+      throw new Error(`it is over the limit of ${uploadBytes} bytes ("limits.uploadBytes")`);
+    const part = attachmentOf(basename(path), bytes);
+    if (part.type === "text") warnOfGuess(path, bytes, warn);
+    return part;
   } catch (error) {
     throw new MoorageError("usage", `Cannot attach ${path}: ${messageOf(error)}.`);
   }

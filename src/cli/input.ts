@@ -1,9 +1,12 @@
 import { fstatSync } from "node:fs";
-import { buffer } from "node:stream/consumers";
 import { isatty } from "node:tty";
-import { decodeText } from "../config/text-file.js";
+import { readAttachment } from "../attachments.js";
+import type { Limits } from "../config/settings.js";
+import { decodeText, warnOfGuess } from "../config/text-file.js";
 import { MoorageError, messageOf } from "../core/errors.js";
 import { isObject, type JsonObject, parseJson } from "../core/json.js";
+import type { ContentPart } from "../core/messages.js";
+import { readAtMost } from "../core/streams.js";
 import { printWarning } from "./output.js";
 
 const SOCKET_PATIENCE_MS = 1500;
@@ -14,7 +17,10 @@ export function isAttended(): boolean {
 }
 
 /** What was piped in, or nothing at a terminal. */
-export async function readPipedInput({ optional }: { optional: boolean }): Promise<string> {
+export async function readPipedInput(
+  { uploadBytes }: Limits,
+  { optional }: { optional: boolean },
+): Promise<string> {
   if (isatty(0)) return "";
   // A shell's pipe is always meant. A parent program may hold a socket open and never write.
   if (optional && fstatSync(0).isSocket() && !(await hasInputSoon())) {
@@ -23,7 +29,17 @@ export async function readPipedInput({ optional }: { optional: boolean }): Promi
     );
     return "";
   }
-  return decodeText(await buffer(process.stdin));
+  const bytes = await readAtMost(process.stdin, uploadBytes);
+  if (!bytes) {
+    const limit = `${uploadBytes} bytes ("limits.uploadBytes")`;
+    throw new MoorageError("usage", `Standard input is over the limit of ${limit}.`);
+  }
+  warnOfGuess("stdin", bytes, printWarning);
+  return decodeText(bytes);
+}
+
+export function readAttachments(paths: readonly string[], limits: Limits): Promise<ContentPart[]> {
+  return Promise.all(paths.map((path) => readAttachment(path, limits, printWarning)));
 }
 
 function hasInputSoon(): Promise<boolean> {

@@ -36,7 +36,7 @@ export function applyOverrides(
   const layer = nativeSettings(keys, () => readOptional(text, model, context), modelNames, context);
   if (overrides.promptFile && !overrides.systemPrompt) {
     const file = absolutePath(overrides.promptFile, context.cwd, context.env);
-    layer.systemPrompt = readTextFile(file).trim();
+    layer.systemPrompt = readTextFile(file, (message) => context.warnings.push(message)).trim();
   }
   return given({ ...layer, model: keys.get("model") }, context).over(config);
 }

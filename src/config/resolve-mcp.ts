@@ -1,4 +1,4 @@
-import { parseEnv } from "node:util";
+import { parse } from "dotenv";
 import { messageOf } from "../core/errors.js";
 import { childEnvironment } from "./child-environment.js";
 import type { Config, ServerConfig } from "./config.js";
@@ -12,7 +12,7 @@ import { readTextFile } from "./text-file.js";
 export function resolveMcp(
   server: ServerConfig,
   entry: Field,
-  { env }: ReadContext,
+  context: ReadContext,
   passEnv: Config["passEnv"],
 ): McpSettings | CodeSettings {
   const { command, instances = 1, protocolVersion } = server;
@@ -27,7 +27,7 @@ export function resolveMcp(
     : Array.from({ length: instances - 1 }, () => ({}));
   return {
     kind: "mcp",
-    process: command ? processSettings(command, server, entry, env, passEnv) : undefined,
+    process: command ? processSettings(command, server, entry, context, passEnv) : undefined,
     remote,
     protocolVersion,
     replicas: replicas.length > 0 ? replicas : undefined,
@@ -63,16 +63,18 @@ function processSettings(
   command: string,
   server: ServerConfig,
   entry: Field,
-  env: Environment,
+  context: ReadContext,
   passEnv: Config["passEnv"],
 ): ProcessSettings {
   const passed = [...patternsOf(passEnv), ...patternsOf(server.passEnv)];
-  const fromFile = server.envFile ? readEnvFile(server.envFile, entry.find("envFile")) : {};
+  const fromFile = server.envFile
+    ? readEnvFile(server.envFile, entry.find("envFile"), context)
+    : {};
   return {
     command,
     args: server.args ?? [],
     cwd: server.cwd ?? entry.find("command").origin.baseDir,
-    env: childEnvironment(env, passed, { ...fromFile, ...server.env }),
+    env: childEnvironment(context.env, passed, { ...fromFile, ...server.env }),
     sandbox: server.sandbox,
   };
 }
@@ -81,9 +83,10 @@ function patternsOf(passEnv: Config["passEnv"]): string[] {
   return passEnv === true ? ["*"] : passEnv || [];
 }
 
-function readEnvFile(path: string, field: Field): Environment {
+/** Node's own `parseEnv` takes a line of spaces for the start of the next name, in some releases. */
+function readEnvFile(path: string, field: Field, { warnings }: ReadContext): Environment {
   try {
-    return parseEnv(readTextFile(path)) as Environment;
+    return parse(readTextFile(path, (message) => warnings.push(message)));
   } catch (error) {
     throw field.error(`cannot be used: ${messageOf(error)}`);
   }

@@ -30,14 +30,18 @@ export function readTextFile(path: string, warn?: (message: string) => void): st
   if (text.includes("\0")) {
     throw new MoorageError("config", `${path} is not text in a known encoding. Save it as UTF-8.`);
   }
-  if (warn && encodingOf(bytes) === "windows-1252") {
-    const lines = bytes.toString("latin1").split("\n");
-    const line = lines.findIndex((each) => !isUtf8(Buffer.from(each, "latin1"))) + 1;
-    warn(
-      `${path}:${line}: this is not UTF-8, so the file is read as Windows-1252. Save it as UTF-8.`,
-    );
-  }
+  if (warn) warnOfGuess(path, bytes, warn);
   return text;
+}
+
+/** Says so if `decodeText` has to guess the encoding. */
+export function warnOfGuess(path: string, bytes: Buffer, warn: (message: string) => void): void {
+  if (encodingOf(bytes) !== "windows-1252") return;
+  const lines = bytes.toString("latin1").split("\n");
+  const line = lines.findIndex((each) => !isUtf8(Buffer.from(each, "latin1"))) + 1;
+  warn(
+    `${path}:${line}: this is not UTF-8, so the file is read as Windows-1252. Save it as UTF-8.`,
+  );
 }
 
 /** Reads UTF-8, UTF-16 or Windows-1252. The text has no byte order mark, and LF line endings. */

@@ -1,4 +1,3 @@
-import { readAttachment } from "../../attachments.js";
 import { isPostgres } from "../../core/database-location.js";
 import { messageOf } from "../../core/errors.js";
 import { VERSION } from "../../core/version.js";
@@ -6,6 +5,7 @@ import { shellWord } from "../describe.js";
 import { EXIT } from "../exit.js";
 import { reportFailure } from "../failure.js";
 import type { TurnFlags } from "../flags.js";
+import { readAttachments } from "../input.js";
 import { offerModelSetup } from "../local-setup.js";
 import { mcphostHooks, openSessionFiles } from "../mcphost-files.js";
 import { counted, oneLine, paint, plain, print } from "../output.js";
@@ -31,7 +31,7 @@ export async function chat(firstMessage: string, flags: TurnFlags): Promise<numb
     try {
       const session = new Session(host, keyboard, flags.continue, sessionFiles);
       session.model = flags.model;
-      session.attachments = await Promise.all((flags.attach ?? []).map(readAttachment));
+      session.attachments = await readAttachments(flags.attach ?? [], host.runtime.settings.limits);
       await offerModelSetup(host.runtime, keyboard);
       await greet(session);
       if (firstMessage) {

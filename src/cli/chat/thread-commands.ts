@@ -2,11 +2,11 @@
 
 import { compactThread } from "../../agent/compaction/on-request.js";
 import type { CallOptions } from "../../api.js";
-import { readAttachment } from "../../attachments.js";
 import { MoorageError } from "../../core/errors.js";
 import { firstOfMonth, type Span, today, usageIn } from "../../store/spending.js";
 import type { Thread } from "../../store/threads.js";
 import { describeUsage } from "../describe.js";
+import { readAttachments } from "../input.js";
 import { threadLines } from "../listings.js";
 import { counted, oneLine, paint, plain } from "../output.js";
 import { table } from "../table.js";
@@ -56,9 +56,9 @@ async function model(session: Session, name: string, { signal }: CallOptions): P
 }
 
 async function attach(session: Session, path: string, { signal }: CallOptions): Promise<string[]> {
-  const part = await readAttachment(typedPath(path));
+  const parts = await readAttachments([typedPath(path)], session.host.runtime.settings.limits);
   signal?.throwIfAborted();
-  const count = session.attachments.push(part);
+  const count = session.attachments.push(...parts);
   return [`${counted(count, "file")} will go with your next message.`];
 }
 

@@ -13,10 +13,10 @@ export async function call(
   json: string | undefined,
   flags: ConfigFlags & OutputFlags & HookFlags,
 ): Promise<number> {
-  const args = parseObject(
-    json === "-" ? await readPipedInput({ optional: false }) : (json ?? "{}"),
-  );
+  const written = json === "-" ? undefined : parseObject(json ?? "{}");
   const work: Work = async (host, signal) => {
+    const { limits } = host.runtime.settings;
+    const args = written ?? parseObject(await readPipedInput(limits, { optional: false }));
     const result = await host.callTool(name, args, callOptions(signal));
     if (flags.json) printJson(result);
     else printResult(result);

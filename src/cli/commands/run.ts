@@ -1,11 +1,10 @@
-import { readAttachment } from "../../attachments.js";
 import { MoorageError } from "../../core/errors.js";
 import type { ContentPart } from "../../core/messages.js";
 import type { UserHost } from "../../host.js";
 import { callOptions } from "../call-options.js";
 import type { TurnFlags } from "../flags.js";
 import { followTurn, isLive } from "../follow.js";
-import { readPipedInput } from "../input.js";
+import { readAttachments, readPipedInput } from "../input.js";
 import { mcphostHooks, openSessionFiles } from "../mcphost-files.js";
 import { readMentioned } from "../resources.js";
 import { type Work, withHost } from "../with-host.js";
@@ -48,9 +47,10 @@ async function readPrompt(
 ): Promise<ContentPart[]> {
   const given = written === "-" ? "" : written;
   const optional = written !== "-" && (given !== "" || flags.continue !== undefined);
-  const piped = await readPipedInput({ optional });
+  const { limits } = host.runtime.settings;
+  const piped = await readPipedInput(limits, { optional });
   const text = [given, piped.trimEnd()].filter((piece) => piece.trim() !== "").join("\n\n");
-  const files = await Promise.all((flags.attach ?? []).map(readAttachment));
+  const files = await readAttachments(flags.attach ?? [], limits);
   // Piped text is data, so its mentions are not followed.
   const attachments = [...files, ...(await readMentioned(host, given, callOptions(signal)))];
   return text === "" ? attachments : [{ type: "text", text }, ...attachments];

@@ -89,7 +89,11 @@ function systemPrompt(field: Field, context: ReadContext): Field | undefined {
   if (given === undefined) return undefined;
   const { baseDir } = field.origin;
   const file = absolutePath(given, baseDir, context.env);
-  return new Field(isFile(file) ? readTextFile(file).trim() : given, { baseDir, verbatim: true });
+  const warn = (message: string): void => void context.warnings.push(message);
+  return new Field(isFile(file) ? readTextFile(file, warn).trim() : given, {
+    baseDir,
+    verbatim: true,
+  });
 }
 
 function modelOptions(keys: Field, context: ReadContext): JsonObject | undefined {

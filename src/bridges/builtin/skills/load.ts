@@ -4,7 +4,7 @@ import { MoorageError } from "../../../core/errors.js";
 import { defineTool, type ToolDefinition } from "../../code/definitions.js";
 import { confine } from "../confine.js";
 import { readContent } from "../content.js";
-import { SKILL_FILE, type Skill } from "./read.js";
+import { SKILL_FILES, type Skill } from "./read.js";
 
 const LISTED_FILES = 100;
 
@@ -46,7 +46,7 @@ async function filesIn(root: string): Promise<string[]> {
     const entries = await readdir(join(root, folder), { withFileTypes: true }).catch(() => []);
     for (const entry of entries) {
       const path = posix.join(folder, entry.name);
-      if (path === SKILL_FILE || /^(\.|node_modules$)/.test(entry.name)) continue;
+      if (SKILL_FILES.includes(path) || /^(\.|node_modules$)/.test(entry.name)) continue;
       (entry.isDirectory() ? folders : files).push(path);
     }
   }

@@ -6,7 +6,8 @@ import { MoorageError, messageOf } from "../../../core/errors.js";
 import { isObject, type JsonObject, mapValues } from "../../../core/json.js";
 import { formatCount, sliceWhole } from "../../../core/text.js";
 
-export const SKILL_FILE = "SKILL.md";
+/** Windows and macOS ignore case, so a skill that works there may be spelt in any of these ways. */
+export const SKILL_FILES = ["SKILL.md", "skill.md", "Skill.md", "SKILL.MD"];
 
 const FRONT_MATTER = /^(\s*)---[ \t]*(\n.*?)\n---[ \t]*(?:\n|$)/s;
 const VALID_NAME = /^(?=.{1,64}$)[\p{Ll}\p{Lo}\p{N}]+(-[\p{Ll}\p{Lo}\p{N}]+)*$/u;
@@ -55,9 +56,12 @@ export async function findSkillFiles(folders: readonly string[], warn?: Warn): P
       if (error.code !== "ENOENT") warn?.(`No skills can be read from ${folder}: ${error.message}`);
       return [];
     });
-    for (const name of [".", ...names.sort()]) files.add(join(folder, name, SKILL_FILE));
+    for (const name of [".", ...names.sort()]) {
+      const file = SKILL_FILES.map((spelling) => join(folder, name, spelling)).find(isFile);
+      if (file) files.add(file);
+    }
   }
-  return [...files].filter(isFile);
+  return [...files];
 }
 
 async function readSkill(file: string, warn: Warn): Promise<Skill> {
