@@ -60,5 +60,6 @@ export function lineOf({ level, message, fields }: LogRecord): string {
 
 /** For a program that has no log of its own. */
 export function errorLog(): Log {
-  return new Log("error", [(record) => console.error(lineOf(record))]);
+  const toConsole: LogSink = (record) => console.error(lineOf(record).replace(/\p{Cc}/gu, " "));
+  return new Log("error", [toConsole]);
 }
