@@ -102,7 +102,8 @@ class Parser {
   }
 
   #message(name: string, first: Token): pb.DescriptorProto {
-    if (this.#scope.length > DEEPEST_NESTING) throw this.#tokens.error("this is nested too deep.");
+    if (this.#scope.length > DEEPEST_NESTING)
+      throw this.#tokens.error(`this is nested too deep: the limit is ${DEEPEST_NESTING} levels.`);
     const message = create(pb.DescriptorProtoSchema, { name });
     this.#scopedBlock(name, first, () => {
       if (this.#definition(message.nestedType, message.enumType)) return;
