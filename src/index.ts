@@ -26,6 +26,8 @@ export type { ServerDefinition } from "./config/sections/code.js";
 export { type ErrorCode, MoorageError } from "./core/errors.js";
 export type { ContentPart, ThreadMessage, Usage } from "./core/messages.js";
 export type { Answer, Question, QuestionRequest } from "./core/questions.js";
+export type { Principal } from "./core/users.js";
+export { createGateway, type GatewayHandler, type GatewayOptions } from "./gateway/create.js";
 export { type Served, type ServeOptions, serve } from "./serve.js";
 export type { AuditEntry, AuditFilter } from "./store/audit.js";
 export type { Thread } from "./store/threads.js";

@@ -66,13 +66,13 @@ export class Dispatcher<Owner extends Site> {
   }
 
   async #serve(
-    { route, params }: Match<Owner>,
+    { api, route, params }: Match<Owner>,
     search: string,
     incoming: IncomingMessage,
     response: ServerResponse,
   ): Promise<void> {
     const service = this.#service;
-    const { isAdmin, ...principal } = await this.#admit(route, incoming);
+    const { isAdmin, ...principal } = await this.#admit(api, route, incoming);
     const { limits } = service.runtime.settings;
     const body = route.body && (await readBody(incoming, route.bodyKind ?? "json", limits));
     const result = await route.handle({
@@ -89,13 +89,28 @@ export class Dispatcher<Owner extends Site> {
     if (!response.headersSent) sendJson(response, 200, result ?? {});
   }
 
-  async #admit({ access }: RouteOf<Owner>, { headers }: IncomingMessage): Promise<Identity> {
+  async #admit(
+    api: Api<Owner>,
+    { access }: RouteOf<Owner>,
+    { headers }: IncomingMessage,
+  ): Promise<Identity> {
     if (access === "anyone") return STRANGER;
     const identity = await this.#authenticator.identify(headers.authorization);
     if (access === "admin" && !identity.isAdmin) {
       throw new HttpError(403, 'This route is for the users that "auth.admins" names.');
     }
+    if (!api.keepsToViews && (await this.#isNarrowed(identity))) {
+      throw new HttpError(
+        403,
+        'This route reaches every tool, and "gateway.views" hides some from you.',
+      );
+    }
     return identity;
+  }
+
+  async #isNarrowed({ isAdmin, ...principal }: Identity): Promise<boolean> {
+    if (isAdmin || !this.#service.runtime.settings.gateway.views) return false;
+    return !(await this.#service.gateway()).viewOf(principal).access.isUnrestricted;
   }
 
   #fail(error: unknown, api: Api<Owner>, response: ServerResponse): void {

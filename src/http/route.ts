@@ -84,6 +84,8 @@ export type RouteOf<Owner> = Route<string, unknown, unknown, Owner>;
 export interface Api<Owner = Service> {
   name: string;
   routes: readonly RouteOf<Owner>[];
+  /** Its routes keep to `gateway.views`. Any other API is closed to a user whom those narrow. */
+  keepsToViews?: boolean;
   errorBody(error: HttpError): JsonObject;
 }
 

@@ -9,6 +9,19 @@ import { AUTH, begin, chatService, formOf, held, historyOf, saidIn, say } from "
 
 const statusFor = async (app, token) => (await app.as(token).get("/api/chat/list")).status;
 
+test("a user whom a view narrows cannot reach around it by chat or a direct call", async () => {
+  const auth = { tokens: { ann: "token-of-ann", bob: "token-of-bob" } };
+  const views = { all: { users: ["ann"] }, few: { users: ["bob"], allow: ["shop__echo"] } };
+  const app = await testService({ "moorage.json": { auth, gateway: { views } } });
+  const bob = app.as("token-of-bob");
+
+  for (const path of ["/api/chat", "/api/calls", "/v1/chat/completions"]) {
+    expect((await bob.send("POST", path)).status).toBe(403);
+  }
+  expect((await bob.get("/llms.txt")).status).toBe(200);
+  expect(await statusFor(app, "token-of-ann")).toBe(200);
+});
+
 describe("bearer tokens", () => {
   test("are needed everywhere but on a few routes, and never logged", async () => {
     const app = await testService({ "moorage.json": { auth: AUTH } });
@@ -23,6 +36,8 @@ describe("bearer tokens", () => {
     expect(open).toEqual([
       "/healthz",
       "/readyz",
+      "/",
+      "/assets/{file}",
       "/openapi.json",
       "/api/tools/login/oauth/callback",
     ]);

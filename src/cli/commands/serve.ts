@@ -56,6 +56,7 @@ async function greet({ url, runtime: { settings, models } }: HttpService): Promi
   const servers = settings.servers.filter(({ enabled }) => enabled).map(({ name }) => name);
   const token = settings.auth ? ' -H "Authorization: Bearer TOKEN"' : "";
   const rows = [
+    ["Console", `open ${url} in a browser`],
     ["Config", settings.files.join(", ") || "none"],
     ["Servers", servers.join(", ") || 'none. List some under "mcpServers" in moorage.json.'],
     ["Model", model],
