@@ -63,10 +63,17 @@ function inTransaction<Result>(connection: Libsql.Database, work: () => Result):
   }
 }
 
+interface Write {
+  transaction: Transaction;
+  resolve(wasWritten: boolean): void;
+  reject(error: unknown): void;
+}
+
 class SqliteDriver implements Driver {
   readonly #connection: Libsql.Database;
   readonly #locks: LockFolder | undefined;
   readonly #prepared = new Map<string, Libsql.Statement>();
+  readonly #waiting: Write[] = [];
 
   constructor(connection: Libsql.Database, locks: LockFolder | undefined) {
     this.#connection = connection;
@@ -77,17 +84,12 @@ class SqliteDriver implements Driver {
     return this.#prepare(sql).all(values) as Row[];
   }
 
-  async write({ guard, statements = [], durable }: Transaction): Promise<boolean> {
-    if (durable) this.#connection.exec("PRAGMA synchronous = FULL");
-    try {
-      return inTransaction(this.#connection, () => {
-        if (guard && this.#run(guard) === 0) return false;
-        for (const statement of statements) this.#run(statement);
-        return true;
-      });
-    } finally {
-      if (durable) this.#connection.exec("PRAGMA synchronous = NORMAL");
-    }
+  /** Those of one round of the event loop share a commit, which costs more than they do. */
+  write(transaction: Transaction): Promise<boolean> {
+    return new Promise((resolve, reject) => {
+      if (this.#waiting.length === 0) setImmediate(() => this.#flush());
+      this.#waiting.push({ transaction, resolve, reject });
+    });
   }
 
   isOutage(): boolean {
@@ -108,6 +110,7 @@ class SqliteDriver implements Driver {
   }
 
   async close(): Promise<void> {
+    this.#flush();
     this.#locks?.release();
     try {
       // The file stays open until its statements are collected, so fold the log into it now.
@@ -116,6 +119,37 @@ class SqliteDriver implements Driver {
       this.#prepared.clear();
       this.#connection.close();
     }
+  }
+
+  #flush(): void {
+    if (this.#waiting.length > 0) this.#settle(this.#waiting.splice(0));
+  }
+
+  #settle(writes: readonly Write[]): void {
+    try {
+      const outcomes = this.#commit(writes.map(({ transaction }) => transaction));
+      for (const [index, { resolve }] of writes.entries()) resolve(outcomes[index] === true);
+    } catch (error) {
+      // All were rolled back, and none may fail for another's fault.
+      if (writes.length > 1) for (const write of writes) this.#settle([write]);
+      else writes[0]?.reject(error);
+    }
+  }
+
+  #commit(transactions: readonly Transaction[]): boolean[] {
+    const isDurable = transactions.some(({ durable }) => durable);
+    if (isDurable) this.#connection.exec("PRAGMA synchronous = FULL");
+    try {
+      return inTransaction(this.#connection, () => transactions.map((each) => this.#apply(each)));
+    } finally {
+      if (isDurable) this.#connection.exec("PRAGMA synchronous = NORMAL");
+    }
+  }
+
+  #apply({ guard, statements = [] }: Transaction): boolean {
+    if (guard && this.#run(guard) === 0) return false;
+    for (const statement of statements) this.#run(statement);
+    return true;
   }
 
   #run([sql, ...values]: Statement): number {
