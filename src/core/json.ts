@@ -65,16 +65,26 @@ export function unmaskExactNumbers(json: string): string {
   return json.includes(MASK) ? json.replace(MASKED_NUMBER, "$1") : json;
 }
 
-/** A copy with ordinary numbers, for code that needs the magnitude and not the digits. */
+/** The value with ordinary numbers, for code that needs the magnitude and not the digits. */
 export function roundExactNumbers(value: unknown): unknown {
   return mapExactNumbers(value, (number) => Number(number.digits));
 }
 
 function mapExactNumbers(value: unknown, convert: (number: ExactNumber) => unknown): unknown {
-  if (value instanceof ExactNumber) return convert(value);
-  if (Array.isArray(value)) return value.map((item) => mapExactNumbers(item, convert));
-  if (!isObject(value) || typeof value.toJSON === "function") return value;
-  return mapValues(value, (item) => mapExactNumbers(item, convert));
+  const copy = (item: unknown): unknown => {
+    if (item instanceof ExactNumber) return convert(item);
+    if (Array.isArray(item)) return item.map(copy);
+    return isObject(item) && typeof item.toJSON !== "function" ? mapValues(item, copy) : item;
+  };
+  // Nearly no value holds one, and looking costs far less than copying.
+  return holdsExactNumber(value) ? copy(value) : value;
+}
+
+function holdsExactNumber(value: unknown): boolean {
+  if (typeof value !== "object" || value === null) return false;
+  if (value instanceof ExactNumber) return true;
+  if (isObject(value) && typeof value.toJSON === "function") return false;
+  return Object.values(value).some(holdsExactNumber);
 }
 
 export function mapValues<From, To>(
