@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { EXIT } from "./exit.js";
 import { runProgram } from "./program.js";
 
@@ -9,10 +8,14 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
-const status = await runProgram(process.argv).catch(async (error: unknown) =>
+// Should the work be left with nothing to wait for, that is no success.
+process.exitCode = EXIT.failed;
+runProgram(process.argv)
   // Loaded late, so that --help and --version do without the code that prints.
-  (await import("./failure.js")).reportFailure(error),
-);
+  .catch(async (error: unknown) => (await import("./failure.js")).reportFailure(error))
+  .then(exitOnceWritten);
 
-// Exit rather than wait for stray handles, but only once the output has left.
-process.stderr.write("", () => process.stdout.write("", () => process.exit(status)));
+/** Exits rather than wait for stray handles, but only once the output has left. */
+function exitOnceWritten(status: number): void {
+  process.stderr.write("", () => process.stdout.write("", () => process.exit(status)));
+}

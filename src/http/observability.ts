@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { HttpError } from "./errors.js";
 import { send } from "./respond.js";
 import { siteRoute } from "./route.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { type RouteOf, type Site, siteRoute } from "../route.js";
 import type { DocumentName } from "./answers.js";
 

@@ -6,9 +6,9 @@ import { mkdir } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
-import { pathToFileURL } from "node:url";
 import type { ModelSettings } from "../../config/settings.js";
 import { MoorageError, messageOf } from "../../core/errors.js";
+import { importFile } from "./import-file.js";
 import type { Need } from "./needs.js";
 
 export interface OptionalPackage {
@@ -58,7 +58,7 @@ export async function importPackage<Module>(
   const file = findPackage(wanted, place);
   try {
     if (!file) throw new Error("it is not installed");
-    return await import(pathToFileURL(file).href);
+    return await importFile(file);
   } catch (error) {
     const advice = `Install it again, after deleting any ${prefixOf(wanted, place)}.`;
     throw new MoorageError("config", `Cannot load ${wanted.name}: ${messageOf(error)}. ${advice}`);
