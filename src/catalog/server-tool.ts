@@ -1,3 +1,5 @@
+import type { ServerSettings } from "../config/settings.js";
+import { type ArgumentChecker, checkArguments } from "../core/arguments.js";
 import type { Tool } from "../core/source.js";
 import type { ToolNames } from "./names.js";
 import type { Server } from "./server.js";
@@ -12,7 +14,7 @@ export function serverTool(server: Server, definition: Tool, names: ToolNames): 
     source: server.info,
     timeoutMs: settings.callTimeoutMs,
     asksFirst: settings.kind === "builtin",
-    checker: settings.kind === "code" ? settings.definition.checkerOf(definition.name) : undefined,
+    checker: checkerOf(settings, definition),
     sibling: (other) => serverTool(server, other, names),
     async connect(party) {
       const pool = server.poolOf(party);
@@ -25,4 +27,11 @@ export function serverTool(server: Server, definition: Tool, names: ToolNames): 
     },
   };
   return tool;
+}
+
+function checkerOf(settings: ServerSettings, tool: Tool): ArgumentChecker | undefined {
+  if (settings.kind === "code") return settings.definition.checkerOf(tool.name);
+  if (settings.kind !== "openapi") return undefined;
+  // Web APIs often declare their numeric ids as strings, since a URL holds only text.
+  return { check: (given) => checkArguments(tool.inputSchema, given, { quotesNumbers: true }) };
 }

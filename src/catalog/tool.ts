@@ -21,7 +21,7 @@ export interface CatalogTool extends Respondent {
   readonly source?: SourceInfo;
   /** Whoever calls it, a call that is not read-only needs a rule or an approval. */
   readonly asksFirst?: boolean;
-  /** In place of its JSON Schema, for a tool whose own code says what it accepts. */
+  /** In place of the usual check against its JSON Schema. */
   readonly checker?: ArgumentChecker;
   /** Resolves when the tool can be called. Nothing of the call has left if it rejects. */
   connect(party: Party): Promise<ToolRunner>;

@@ -28,20 +28,25 @@ const strictValidators = new WeakMap<JsonObject, Validator>();
 const validators = new WeakMap<JsonObject, Promise<Validator | undefined>>();
 
 /**
- * Checks arguments against a schema. Models often quote a number or an object, leave an id
- * unquoted, or write null for what they leave out: such a value is converted where the schema
- * refuses it and nothing is lost. A schema that cannot be applied leaves the check to the server.
+ * Checks arguments against a schema. Models often quote a number or an object, or write null for
+ * what they leave out: such a value is converted where the schema refuses it and nothing is lost.
+ * With `quotesNumbers`, so is a whole number where a string is wanted.
+ * A schema that cannot be applied leaves the check to the server.
  */
 export async function checkArguments(
   schema: JsonObject,
   given: JsonObject,
-  { withFormats = false } = {},
+  { withFormats = false, quotesNumbers = false } = {},
 ): Promise<CheckedArguments> {
   const validate = await validatorOf(schema, withFormats);
   let args = given;
   let errors = errorsOf(validate, args);
   for (let round = 0; round < CONVERSION_ROUNDS && errors.some(isTypeError); round++) {
-    args = convertValues(args, "", expectedTypes(errors)) as JsonObject;
+    const types = expectedTypes(errors);
+    args = mapLeaves(args, "", (value, pointer) => {
+      const expected = types.get(pointer);
+      return expected ? convert(value, expected, quotesNumbers) : value;
+    }) as JsonObject;
     errors = errorsOf(validate, args);
   }
   return { args, problems: [...new Set(errors.map(describe))].slice(0, PROBLEMS_SHOWN) };
@@ -87,21 +92,29 @@ function expectedTypes(errors: ErrorObject[]): Map<string, string[]> {
   return types;
 }
 
-function convertValues(value: unknown, pointer: string, types: Map<string, string[]>): unknown {
+/** A field whose value becomes undefined is left out. */
+function mapLeaves(
+  value: unknown,
+  pointer: string,
+  change: (leaf: unknown, pointer: string) => unknown,
+): unknown {
   const convertChild = (child: unknown, key: string | number): unknown => {
     const segment = String(key).replaceAll("~", "~0").replaceAll("/", "~1");
-    return convertValues(child, `${pointer}/${segment}`, types);
+    return mapLeaves(child, `${pointer}/${segment}`, change);
   };
   if (Array.isArray(value)) return value.map((item, index) => convertChild(item, index) ?? null);
   if (isObject(value)) {
     const entries = Object.entries(mapValues(value, convertChild));
     return Object.fromEntries(entries.filter(([, item]) => item !== undefined));
   }
-  const expected = types.get(pointer);
-  if (!expected) return value;
+  return change(value, pointer);
+}
+
+function convert(value: unknown, expected: string[], quotesNumbers: boolean): unknown {
   if (value === null) return undefined;
   if (typeof value === "string") return convertString(value, expected);
-  return isWholeNumber(value) && expected.includes("string") ? String(value) : value;
+  const isQuoted = quotesNumbers && isWholeNumber(value) && expected.includes("string");
+  return isQuoted ? String(value) : value;
 }
 
 /** Only their text is certain: a fraction may have been written as 1.10, say. */

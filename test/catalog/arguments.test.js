@@ -51,9 +51,17 @@ describe("a quoted value", () => {
   });
 });
 
-test("a whole number is quoted for a schema that wants a string, and a fraction is not", async () => {
-  expect((await checkValue({ type: "string" }, 25)).args).toEqual({ value: "25" });
-  expect((await checkValue({ type: "string" }, 1.1)).problems).toEqual(["value: must be string"]);
+test("a number is not taken for a string, which may have had leading zeros", async () => {
+  expect((await checkValue({ type: "string" }, 25)).problems).toEqual(["value: must be string"]);
+});
+
+test("a whole number is quoted on request, and a fraction is not", async () => {
+  const schema = object({ id: { type: "string" }, version: { type: "string" } });
+
+  expect(await checkArguments(schema, { id: 25, version: 1.1 }, { quotesNumbers: true })).toEqual({
+    args: { id: "25", version: 1.1 },
+    problems: ["version: must be string"],
+  });
 });
 
 test("null is left out where the schema does not take it, and kept where it does", async () => {
