@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { ServerSettings } from "../config/settings.js";
 import { MoorageError } from "../core/errors.js";
 import type { Source } from "../core/source.js";
@@ -7,6 +8,7 @@ import { Endpoint, type EndpointHooks, type EndpointState } from "./endpoint.js"
 import { ResourceCache } from "./resource-cache.js";
 import { Subscriptions } from "./subscriptions.js";
 
+const LONGEST_WAIT_MS = 30_000;
 const BEST_STATE_FIRST: readonly EndpointState[] = ["ready", "starting", "needs-sign-in", "failed"];
 
 export interface PoolHooks extends Omit<EndpointHooks, "onResourceUpdated"> {
@@ -91,6 +93,7 @@ export class Pool {
         return await endpoint.use(work, () => isCancelled(signal));
       } catch (error) {
         if (signal?.aborted || !this.#mayRetry(error, isRepeatable, tried)) throw error;
+        if (error instanceof NeverRan && !this.#pick(tried)) await waitAsAsked(error, signal);
       } finally {
         this.#touch();
       }
@@ -128,6 +131,14 @@ export class Pool {
     const check = (): void => (this.isBusy ? this.#touch() : this.#hooks.onIdle());
     this.#idleTimer = startTimer(check, this.#settings.idleTimeoutMs).unref();
   }
+}
+
+/** Throws the refusal if its wait is too long. */
+async function waitAsAsked(refusal: NeverRan, signal: AbortSignal | undefined): Promise<void> {
+  const { retryAfterMs } = refusal;
+  if (!retryAfterMs) return;
+  if (retryAfterMs > LONGEST_WAIT_MS) throw refusal;
+  await sleep(retryAfterMs, undefined, { signal }).catch(() => signal?.throwIfAborted());
 }
 
 /** A timeout aborts the signal too, but that is the server's failure. */

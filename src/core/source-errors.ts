@@ -3,8 +3,12 @@ import { MoorageError } from "./errors.js";
 
 /** The request certainly had no effect, so it may be sent again. */
 export class NeverRan extends MoorageError {
-  constructor(message: string, options?: ErrorOptions) {
+  /** The wait that the server asked for. */
+  readonly retryAfterMs: number | undefined;
+
+  constructor(message: string, options?: ErrorOptions & { retryAfterMs?: number }) {
     super("server", message, options);
+    this.retryAfterMs = options?.retryAfterMs;
   }
 }
 

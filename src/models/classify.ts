@@ -1,6 +1,8 @@
 // The one place that reads providers' error texts.
+
 import { messageOf } from "../core/errors.js";
 import { isObject } from "../core/json.js";
+import { retryAfterMsOf } from "../core/retry-after.js";
 import { type Dispensable, ModelError, type ModelErrorKind } from "./errors.js";
 
 type Headers = Readonly<Record<string, unknown>>;
@@ -166,12 +168,8 @@ function messageIn(body: unknown): string | undefined {
 }
 
 function waitInHeaders(headers: Headers): number | undefined {
-  const after = String(headers["retry-after"] ?? "");
-  const waits = [
-    Number.parseFloat(String(headers["retry-after-ms"])),
-    /^[\d.]+$/.test(after) ? Number(after) * 1000 : Math.max(0, Date.parse(after) - Date.now()),
-  ];
-  return waits.find((wait) => wait >= 0);
+  const exactMs = Number.parseFloat(String(headers["retry-after-ms"]));
+  return exactMs >= 0 ? exactMs : retryAfterMsOf(String(headers["retry-after"] ?? ""));
 }
 
 function waitInText(text: string): number | undefined {

@@ -4,7 +4,7 @@ import { NeverRan } from "../../src/core/source-errors.js";
 import { EVENT_STREAM } from "../fixtures/mcp/listen.js";
 import { startHttpProxy, startSocksProxy } from "../fixtures/oauth/proxies.js";
 import { hostOn } from "../oauth/support.js";
-import { freePort } from "../support/mcp-servers.js";
+import { freePort, scriptedRemote } from "../support/mcp-servers.js";
 import { failureOf, open, TRANSPORTS } from "./harness.js";
 
 const onCalls = (answer) => ({
@@ -49,6 +49,20 @@ describe("whether a call ran", () => {
     const { call } = await open(TRANSPORTS.http(onCalls((response) => response.destroy())));
     expect(await failureOf(call("echo"))).not.toBeInstanceOf(NeverRan);
   });
+});
+
+test.each([
+  ["0.3", /^hello$/],
+  ["3600", /HTTP 429/],
+])("a call that is told to wait %s s is not sent again sooner", async (wait, outcome) => {
+  let opensAt;
+  const { origin } = await scriptedRemote(
+    onCalls((response) => {
+      opensAt ??= Date.now() + 250;
+      return Date.now() < opensAt && response.writeHead(429, { "retry-after": wait }).end();
+    }),
+  );
+  expect(await hostOn({ url: `${origin}/mcp` }).echo("hello")).toMatch(outcome);
 });
 
 test.each(["http", "sse"])("%s sends a call's headers with that call alone", async (transport) => {

@@ -171,6 +171,18 @@ describe("streamable HTTP", () => {
     expect(losses).toEqual([]);
   });
 
+  test("a call is not resumed again and again from a page that is no stream", async () => {
+    const entry = await TRANSPORTS.http({
+      intercept({ method, message }, response) {
+        if (method === "GET") return response.end("Welcome");
+        if (message.method !== "tools/call") return false;
+        return response.writeHead(200, EVENT_STREAM).end("retry: 1\nid: 1\ndata:\n\n");
+      },
+    });
+    const { call } = await open(entry);
+    await expect(call("echo")).rejects.toThrow("without an answer");
+  });
+
   test("the limits hold for plain JSON answers too", async () => {
     const entry = TRANSPORTS.http({ json: true });
     const { call, say } = await open(entry, { limits: { messageBytes: 10_000 } });

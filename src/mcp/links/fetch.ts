@@ -9,7 +9,7 @@ import { parseMessages } from "../framing/json-rpc.js";
 import { EndlessMessage, type MessageLimits, MessageReader } from "../framing/message-reader.js";
 import type { RemoteContext } from "./link.js";
 import { responseOf } from "./network.js";
-import { NetworkError, StatusError } from "./remote-errors.js";
+import { BusyError, NetworkError } from "./remote-errors.js";
 
 /** `onBroken` is awaited before the SDK learns that a connection has failed. */
 export function createFetch(
@@ -35,7 +35,8 @@ export function createFetch(
     }
     const text = await screenBody(response, limits).catch(fail);
     // A bare 503 is also what a proxy answers when the server dies in mid-call.
-    if (status === 503 && headers["retry-after"]) throw new StatusError(url, status, true);
+    const isBusy = status === 503 || (status === 429 && !parseMessages(text)?.length);
+    if (isBusy && headers["retry-after"]) throw new BusyError(url, status, headers["retry-after"]);
     return responseOf(response, text);
   });
 }

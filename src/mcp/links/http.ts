@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import {
+  type FetchLike,
   type JSONRPCMessage,
   type JSONRPCRequest,
   SdkHttpError,
@@ -49,7 +50,7 @@ export class HttpLink extends Link {
     this.#network = context.network;
     this.#transport = new StreamableHTTPClientTransport(this.#url, {
       requestInit: { headers },
-      fetch: createFetch(context, (error) => this.#onBroken(error)),
+      fetch: expectingStreams(createFetch(context, (error) => this.#onBroken(error))),
       reconnectionOptions: RESUMPTION,
     });
     this.#transport.onmessage = (message) => {
@@ -151,6 +152,16 @@ export class HttpLink extends Link {
     if (error instanceof MoorageError) return error;
     return new StatusError(this.#url, error instanceof SdkHttpError ? error.status : 200);
   }
+}
+
+/** The SDK takes any page for a stream that has ended, and would ask for it again without end. */
+function expectingStreams(fetch: FetchLike): FetchLike {
+  return async (url, init) => {
+    const response = await fetch(url, init);
+    const isStream = /^text\/event-stream/i.test(response.headers.get("content-type") ?? "");
+    const isPage = init?.method === "GET" && response.ok && !isStream;
+    return isPage ? new Response(null, { status: 405 }) : response;
+  };
 }
 
 function bodyOf(error: SdkHttpError): string {

@@ -12,7 +12,7 @@ import { ErrorAnswer, NeverRan } from "../../core/source-errors.js";
 import { answeredId } from "../framing/json-rpc.js";
 import type { MessageLimits, Reading } from "../framing/message-reader.js";
 import type { Network } from "./network.js";
-import { RemoteError } from "./remote-errors.js";
+import { BusyError, RemoteError } from "./remote-errors.js";
 
 export interface LinkContext {
   limits: MessageLimits;
@@ -79,7 +79,8 @@ export abstract class Link implements Transport {
     }
     await this.write(message, options).catch((cause) => {
       const neverRan = cause instanceof RemoteError && cause.neverRan;
-      throw neverRan ? new NeverRan(cause.message, { cause }) : cause;
+      const retryAfterMs = cause instanceof BusyError ? cause.retryAfterMs : undefined;
+      throw neverRan ? new NeverRan(cause.message, { cause, retryAfterMs }) : cause;
     });
   }
 

@@ -1,8 +1,10 @@
 // Keys hide in a URL's user, path and query, and in what a server echoes of a request. So these
 // messages name the origin alone, and quote no header's value and no response's body.
+
 import { STATUS_CODES, validateHeaderName, validateHeaderValue } from "node:http";
 import type { RemoteSettings } from "../../config/settings.js";
 import { MoorageError } from "../../core/errors.js";
+import { retryAfterMsOf } from "../../core/retry-after.js";
 
 const NETWORK_ADVICE: Record<string, string> = {
   ECONNREFUSED: 'the connection was refused. Start the server, or correct "url".',
@@ -48,6 +50,16 @@ export class StatusError extends RemoteError {
     const name = `HTTP ${status} ${STATUS_CODES[status] ?? ""}`.trim();
     super(`${url.origin} answered ${name}. ${statusAdvice(status)}`, neverRan);
     this.status = status;
+  }
+}
+
+/** The server turned the request away, and said when to come back. */
+export class BusyError extends StatusError {
+  readonly retryAfterMs: number | undefined;
+
+  constructor(url: URL, status: number, retryAfter: string) {
+    super(url, status, true);
+    this.retryAfterMs = retryAfterMsOf(retryAfter);
   }
 }
 
