@@ -1,6 +1,6 @@
-import { randomUUID } from "node:crypto";
 import { setMaxListeners } from "node:events";
 import { MoorageError } from "../core/errors.js";
+import { orderedId } from "../core/ordered-id.js";
 import type { Answer } from "../core/questions.js";
 import { REQUESTS } from "../store/changes.js";
 import type { ThreadRef } from "../store/threads.js";
@@ -34,7 +34,7 @@ export class Runner implements Scheduler, LocalRuns {
 
   /** Queues a new turn behind those that the thread has already. */
   start(thread: ThreadRef, opening: Opening, options: TurnOptions, run: RunOptions): LiveTurn {
-    return this.#launch({ id: randomUUID(), thread, options, opening }, run, this.#queued(thread));
+    return this.#launch({ id: orderedId(), thread, options, opening }, run, this.#queued(thread));
   }
 
   /** Goes on with the thread's oldest unfinished turn, or follows whoever is running it. */

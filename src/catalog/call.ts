@@ -1,10 +1,10 @@
 // The one path of a tool call, whoever makes it: permit, connect, record, run, record.
 import { AsyncResource } from "node:async_hooks";
-import { randomUUID } from "node:crypto";
 import type { Settings } from "../config/settings.js";
 import type { CallRecord } from "../core/audit.js";
 import { messageOf } from "../core/errors.js";
 import type { JsonObject } from "../core/json.js";
+import { orderedId } from "../core/ordered-id.js";
 import { errorResult } from "../core/results.js";
 import type { CallToolResult } from "../core/source.js";
 import { ErrorAnswer } from "../core/source-errors.js";
@@ -130,7 +130,7 @@ function recordOf(
   settings: Settings,
 ): CallRecord {
   return {
-    id: randomUUID(),
+    id: orderedId(),
     user: caller.user,
     server: tool.server,
     tool: tool.definition.name,

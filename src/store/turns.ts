@@ -1,8 +1,8 @@
-import { randomUUID } from "node:crypto";
 import type { ModelOptions } from "../config/settings.js";
 import type { ErrorCode } from "../core/errors.js";
 import type { JsonObject } from "../core/json.js";
 import type { Message, UserMessage } from "../core/messages.js";
+import { orderedId } from "../core/ordered-id.js";
 import { type Database, now } from "./database.js";
 import type { Statement } from "./driver.js";
 import { type Batch, type RunRef, saveEvents } from "./events.js";
@@ -112,7 +112,7 @@ export class Turns {
       `INSERT INTO threads (key, user_id, id, title, is_hidden, created_at, updated_at)
        VALUES (?, ?, ?, ?, ?, ?, ?)
        ON CONFLICT (user_id, id) DO UPDATE SET updated_at = excluded.updated_at`,
-      ...[randomUUID(), thread.user, thread.id, title, options.isPassing ? 1 : 0, time, time],
+      ...[orderedId(), thread.user, thread.id, title, options.isPassing ? 1 : 0, time, time],
     ];
     const insertTurn: Statement = [
       `INSERT INTO turns
