@@ -7,6 +7,7 @@ import { digest } from "../core/digest.js";
 import { MoorageError } from "../core/errors.js";
 import type { Notes, Root, SourceContext, Vault } from "../core/source.js";
 import { abortable, Bell } from "../core/waiting.js";
+import { mayDownload } from "../process/command.js";
 import { type Lookup, lookUp } from "./lookup.js";
 import { ToolNames } from "./names.js";
 import { type MeaningHooks, Meanings } from "./search/meanings.js";
@@ -16,6 +17,8 @@ import { ToolIndex } from "./tool-index.js";
 
 /** How long slow servers are waited for after the latest one became ready. */
 const STRAGGLER_WAIT_MS = 4000;
+/** How long they are waited for while none is, unless one may be downloading itself. */
+const FIRST_ANSWER_WAIT_MS = 10_000;
 
 /** What the catalog needs of the layers beside it. */
 export interface CatalogHooks extends Pick<SourceContext, "addServer">, MeaningHooks {
@@ -82,6 +85,9 @@ export class Catalog {
    */
   async ready(signal?: AbortSignal, fresh = false): Promise<ToolIndex> {
     this.start();
+    if (this.#waitUntil === Number.POSITIVE_INFINITY && !this.#servers.some(isDownloading)) {
+      this.#waitUntil = performance.now() + FIRST_ANSWER_WAIT_MS;
+    }
     const isAwaited = (server: Server): boolean => server.isPending && (fresh || !server.info);
     while (this.#servers.some(isAwaited) && performance.now() < this.#waitUntil) {
       await this.#changes.next(signal, this.#waitUntil - performance.now());
@@ -217,4 +223,10 @@ function notesScope(settings: ServerSettings): string {
 /** Secrets are bound to the address too, so that a name given to another cannot receive them. */
 function vaultScope(settings: ServerSettings): string {
   return digest([settings.name, settings.kind === "mcp" ? settings.remote?.url : undefined]);
+}
+
+function isDownloading({ settings, isPending }: Server): boolean {
+  return (
+    isPending && settings.kind === "mcp" && !!settings.process && mayDownload(settings.process)
+  );
 }

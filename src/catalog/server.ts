@@ -269,5 +269,8 @@ export function problemOf({ name, state, error, toolCount }: ServerStatus): stri
   if (state === "failed") return `${subject} failed. ${error}`;
   if (state === "needs-sign-in") return `${subject} needs you to sign in: moorage login ${name}`;
   if (state !== "starting" || toolCount > 0) return undefined;
-  return `${subject} is still starting. Its tools are added once it is ready.`;
+  return (
+    `${subject} is still starting. Its tools are added once it is ready. ` +
+    "Run moorage doctor once, and later runs know them from the start."
+  );
 }

@@ -10,12 +10,10 @@ import type {
 import { MoorageError } from "../core/errors.js";
 import type { ListKind, Source, SourceContext } from "../core/source.js";
 import { startChild } from "../process/child.js";
+import { mayDownload } from "../process/command.js";
 import type { Link, LinkContext } from "./links/link.js";
 import { StdioLink } from "./links/stdio.js";
 import { LISTS } from "./lists.js";
-
-/** Launchers that may download the server before they run it. */
-const DOWNLOADER = /(?:^|[\s/\\])(?:npx|pnpx|bunx|dlx|uvx?|pipx|docker|podman)(?:\.\w+)?(?:\s|$)/;
 
 interface Opening {
   context: SourceContext;
@@ -59,7 +57,7 @@ async function openStdio(process: ProcessSettings, opening: Opening): Promise<So
   try {
     const { McpSource, negotiate } = await import("./with-sdk.js");
     const dial = async (): Promise<Link> => unused.pop() ?? start();
-    const startsSlowly = DOWNLOADER.test([process.command, ...process.args.slice(0, 2)].join(" "));
+    const startsSlowly = mayDownload(process);
     return await McpSource.open(await negotiate({ ...options, dial, startsSlowly }), context);
   } finally {
     await unused.pop()?.close();

@@ -112,3 +112,10 @@ function kindOf(path: string): "file" | "folder" | undefined {
     return undefined;
   }
 }
+
+const DOWNLOADER = /(?:^|[\s/\\])(?:npx|pnpx|bunx|dlx|uvx?|pipx|docker|podman)(?:\.\w+)?(?:\s|$)/;
+
+/** Whether the command is a launcher that may download its program before it runs it. */
+export function mayDownload({ command, args }: ProcessSettings): boolean {
+  return DOWNLOADER.test([command, ...args.slice(0, 2)].join(" "));
+}
