@@ -6,6 +6,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { WebSocket } from "ws";
 import { resolveConfig } from "../../src/config/resolve.js";
 import { encode, readMessages } from "../../src/gateway/messages.js";
+import { runs } from "../support/fuzz.js";
 import {
   AUTH,
   calling,
@@ -188,7 +189,7 @@ test("an offer to upgrade to HTTP/2 is passed over", async () => {
 });
 
 test("any text is read as messages, and any request survives as one line", () => {
-  const settings = { seed: 7, numRuns: 200 };
+  const settings = runs(200);
   const kinds = ["request", "notification", "answer", "invalid"];
   fc.assert(
     fc.property(fc.oneof(fc.json(), fc.string()), (text) => {

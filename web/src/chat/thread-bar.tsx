@@ -23,10 +23,9 @@ export function ThreadBar({ thread, version }: ThreadBarProps): ReactNode {
   const refresh = useRefresh();
   const address = path`/api/chat/${thread.id}`;
   const close = (): void => setDialog(undefined);
-  const change = useChange(
-    (fields: object) => request("PATCH", address, fields).then(close),
-    ["/api/threads"],
-  );
+  const patch = (fields: object): Promise<unknown> => request("PATCH", address, fields);
+  const star = useChange(patch, ["/api/threads"]);
+  const rename = useChange((fields: object) => patch(fields).then(close), ["/api/threads"]);
   const usage = useRead<Usage>(path`/api/usage?threadId=${thread.id}`, {
     version,
     placeholderData: (earlier) => earlier,
@@ -48,17 +47,17 @@ export function ThreadBar({ thread, version }: ThreadBarProps): ReactNode {
         icon={Star}
         label="Star"
         aria-pressed={isStarred}
-        onClick={() => change.mutate({ star: !isStarred })}
+        onClick={() => star.mutate({ star: !isStarred })}
       />
       <IconButton icon={Pencil} label="Rename" onClick={() => setDialog("rename")} />
       <IconButton icon={Trash2} label="Delete" onClick={() => setDialog("delete")} />
       {dialog === "rename" && (
         <Dialog title="Rename this chat" onClose={close}>
-          <Form onSubmit={change.mutate}>
+          <Form onSubmit={rename.mutate}>
             <TextField label="Title" name="title" defaultValue={thread.title} required />
-            <Problem error={change.error} />
+            <Problem error={rename.error} />
             <div className="actions end">
-              <Button type="submit" tone="primary" isBusy={change.isPending}>
+              <Button type="submit" tone="primary" isBusy={rename.isPending}>
                 Save
               </Button>
             </div>
