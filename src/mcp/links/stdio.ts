@@ -35,6 +35,7 @@ export class StdioLink extends Link {
   protected async write(message: JSONRPCMessage): Promise<void> {
     if (!this.#child.stdin.writable) throw new NeverRan("The server no longer reads its input.");
     const line = `${escapeLineSeparators(stringifyJson(message))}\n`;
+    this.#cork();
     this.#child.stdin.write(line, () => this.#unread--);
     if (++this.#unread <= MOST_UNREAD_MESSAGES) return;
     const problem = `The server left more than ${MOST_UNREAD_MESSAGES} messages unread.`;
@@ -43,6 +44,14 @@ export class StdioLink extends Link {
 
   protected release(): Promise<void> {
     return this.#child.hangUp();
+  }
+
+  /** Calls that are made together leave in one write, and wake the server once. */
+  #cork(): void {
+    const { stdin } = this.#child;
+    if (stdin.writableCorked) return;
+    stdin.cork();
+    process.nextTick(() => stdin.uncork());
   }
 
   #gather(bytes: Buffer): void {
