@@ -9,8 +9,8 @@ const MCP_ACTIONS = { allow: "accept", deny: "decline", cancel: "cancel" } as co
 
 export function callerOf(services: Services, person: Person): Caller {
   return {
-    ...person,
     telemetry: services.telemetry,
+    ...person,
     approve: (request, tool, within) => approve(services.store, person, request, tool, within),
     signIn: (server, challenge, signal) => signIn(services, person, server, challenge, signal),
     requesterFor: (server) => ({

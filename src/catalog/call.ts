@@ -71,7 +71,7 @@ async function carryOut(
   });
   const outcome = !result || result.isError ? "failed" : "succeeded";
   const durationMs = performance.now() - startedAt;
-  await caller.record({ ...record, outcome, durationMs }, false);
+  await caller.record({ durationMs, ...record, outcome }, false);
 
   if (!result) throw signal?.reason;
   if (judgesResults(settings)) {

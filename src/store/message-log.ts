@@ -50,7 +50,9 @@ export class MessageLog {
   add(row: MessageRow): void {
     if (row.seq <= this.lastSeq) return;
     const body = JSON.parse(row.body) as Message;
-    const message = { ...body, id: row.id, turnId: row.turn_id, createdAt: row.created_at };
+    const place = { id: row.id, turnId: row.turn_id, createdAt: row.created_at };
+    // On Node 20, a spread with added keys gives each message a hidden class of its own.
+    const message = Object.assign(body, place);
     this.#entries.set(row.id, { message, parentId: row.parent_id });
     this.lastSeq = row.seq;
     this.characters += row.body.length;

@@ -31,8 +31,7 @@ export function clientCaller(runtime: Runtime, from: Origin, client: Client, lin
     ask: client.capabilities.elicitation ? askByElicitation(requester.elicit) : undefined,
     record: (record, durable) => runtime.store.audit.record(record, durable),
   });
-  caller.requesterFor = () => requester;
-  return caller;
+  return { ...caller, requesterFor: () => requester };
 }
 
 /** A client that cannot take the question, or fails to, has given no answer. */
