@@ -35,6 +35,27 @@ describe("the file", () => {
   });
 });
 
+test("writes that are made together each succeed or fail alone", async () => {
+  const { database } = openStore(newFile());
+  const note = (key) => ["INSERT INTO notes (scope, key, value) VALUES ('s', ?, '')", key];
+
+  const outcomes = await Promise.allSettled([
+    database.write({ statements: [note("first")] }),
+    database.write({ statements: [note("undone"), note("first")] }),
+    database.write({ guard: ["DELETE FROM notes WHERE key = ''"], statements: [note("barred")] }),
+    database.write({ statements: [note("last")], durable: true }),
+  ]);
+
+  expect(outcomes.map(({ value, reason }) => value ?? reason.code)).toEqual([
+    true,
+    "store",
+    false,
+    true,
+  ]);
+  const kept = await database.read("SELECT key FROM notes ORDER BY key");
+  expect(kept).toEqual([{ key: "first" }, { key: "last" }]);
+});
+
 test("with no key given, secrets are sealed with one that is kept beside the file", async () => {
   const path = newFile();
   await openStore(path, {}).vault("ann", "server").set("token", "canary");
