@@ -1,6 +1,7 @@
 // Installs Moorage as its users do, from a tarball and from git, and uses each installation.
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
 import {
   mkdirSync,
   mkdtempSync,
@@ -12,6 +13,7 @@ import {
 } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
+import { createInterface } from "node:readline";
 import { pathToFileURL } from "node:url";
 
 const LARGEST_INSTALL_MB = 120;
@@ -50,7 +52,30 @@ function megabytesIn(folder) {
   return sizes.reduce((sum, file) => sum + (file.isFile() ? file.size : 0), 0) / 1e6;
 }
 
-function check(name, source) {
+async function checkConsole(folder) {
+  const cli = join(folder, "node_modules/moorage/dist/cli.js");
+  const flags = ["--port", "0", "--working_dir", folder];
+  const service = spawn(process.execPath, [cli, "serve", ...flags], { cwd: folder });
+  try {
+    const url = await addressIn(service.stderr);
+    const page = await (await fetch(url)).text();
+    const [script] = page.match(/\/assets\/[^"]+\.js/);
+    assert.equal((await fetch(url + script)).status, 200);
+  } finally {
+    service.kill();
+    await once(service, "close");
+  }
+}
+
+async function addressIn(output) {
+  for await (const line of createInterface({ input: output })) {
+    const [, url] = line.match(/serving at (http\S+)/) ?? [];
+    if (url) return url;
+  }
+  throw new Error("The service ended without serving.");
+}
+
+async function check(name, source) {
   const folder = join(scratch, name);
   mkdirSync(folder);
   writeFileSync(join(folder, "package.json"), '{ "private": true, "type": "module" }');
@@ -70,17 +95,22 @@ function check(name, source) {
   assert.equal(run(folder, process.execPath, "main.js"), "start,text,usage,end");
   assert.match(moorage("threads", "--config", "moorage.json"), /^first /);
 
+  await checkConsole(folder);
+
   const size = megabytesIn(join(folder, "node_modules"));
   assert.ok(size < LARGEST_INSTALL_MB, `The install takes ${size} MB.`);
   console.log(
-    `Installed from ${name}: the command, the library and its types work (${Math.round(size)} MB).`,
+    `Installed from ${name}: the command, the console, the library and its types work (${Math.round(size)} MB).`,
   );
 }
 
 try {
   const packed = run(".", "npm", "pack", "--silent", "--pack-destination", scratch);
-  check("tarball", join(scratch, packed.split("\n").at(-1)));
-  check("git", `git+${pathToFileURL(".").href}`);
+  const tarball = join(scratch, packed.split("\n").at(-1));
+  execFileSync("node_modules/.bin/publint", ["--strict", tarball], { stdio: "inherit" });
+  execFileSync("node_modules/.bin/attw", ["--profile", "esm-only", tarball], { stdio: "inherit" });
+  await check("tarball", tarball);
+  await check("git", `git+${pathToFileURL(".").href}`);
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }

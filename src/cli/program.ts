@@ -34,7 +34,7 @@ export async function runProgram(argv: string[]): Promise<number> {
   }
 }
 
-function defineProgram(attach: Attach): Command {
+export function defineProgram(attach: Attach): Command {
   const program = new GoStyleCommand("moorage")
     .description("One runtime between any model and any tool. With no command, opens a chat.")
     .version(VERSION, "-v, --version", "print the version")
