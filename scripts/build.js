@@ -32,6 +32,7 @@ const LENT_IMPORT = replacing(
   /models.local.import-file\.ts$/,
   "export const importFile = __importFile;",
 );
+// A bare --help or --version runs no command, so its script is a few pages.
 const WITHOUT_LAZY_CODE = {
   name: "without-lazy-code",
   setup({ onResolve }) {

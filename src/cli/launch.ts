@@ -1,10 +1,20 @@
 #!/usr/bin/env node
 // What `moorage` starts. Compiling the command takes longer than a short run of it, so it is
 // bundled as one script, whose compiled code V8 can keep. Node 20 cannot keep that of a module.
-import { readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import {
+  accessSync,
+  constants,
+  mkdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { createRequire } from "node:module";
+import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Script } from "node:vm";
+import { userFolders } from "../config/folders.js";
 import { importFile } from "../models/local/import-file.js";
 
 /** Set by the build. Each path holds a hash, so no cache outlives its script. */
@@ -20,7 +30,8 @@ const mentionsHelp = words.some((word) => /^(-h|--help|-v|--version)$/.test(word
 const path = mentionsHelp && words.length === 1 ? SCRIPTS.helpOnly : SCRIPTS.whole;
 const url = new URL(path, import.meta.url);
 const filename = fileURLToPath(url);
-const cacheFile = `${filename}.${process.version}-${process.arch}-${kindOfRun()}.cache`;
+const cacheName = `${basename(filename)}.${process.version}-${process.arch}-${kindOfRun()}.cache`;
+const cacheFile = join(cacheFolder(), cacheName);
 const script = new Script(readFileSync(filename, "latin1"), { filename, cachedData: readCache() });
 // It is undefined when there was no cache.
 if (script.cachedDataRejected !== false) saveOnceWarm();
@@ -29,6 +40,17 @@ script.runInThisContext()(createRequire(url), url.href, importFile);
 function kindOfRun(): string {
   if (mentionsHelp) return "help";
   return CACHED_APART.find((command) => command === words[0]) ?? "other";
+}
+
+/** V8 trusts a cache, so it lies beside the code, or else where only this user can write. */
+function cacheFolder(): string {
+  const beside = dirname(filename);
+  try {
+    accessSync(beside, constants.W_OK);
+    return beside;
+  } catch {
+    return join(userFolders(process.env).data, "code-cache");
+  }
 }
 
 function readCache(): Buffer | undefined {
@@ -50,11 +72,12 @@ function saveOnceWarm(): void {
   }, SAVE_AFTER_MS).unref();
 }
 
-/** V8 trusts a cache, so it lies beside the code, and appears whole or not at all. */
+/** It appears whole or not at all. */
 function saveCache(): void {
   const draft = `${cacheFile}.${Math.random()}`;
   try {
-    // First, so that a read-only installation does not pay for what it cannot keep.
+    mkdirSync(dirname(cacheFile), { recursive: true, mode: 0o700 });
+    // First, so that a read-only system does not pay for what it cannot keep.
     writeFileSync(draft, "");
     try {
       writeFileSync(draft, script.createCachedData(), { flush: true });
