@@ -1,4 +1,5 @@
 import { randomInt } from "node:crypto";
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 export default defineConfig(({ mode }) => ({
@@ -9,6 +10,10 @@ export default defineConfig(({ mode }) => ({
     hookTimeout: 60_000,
     expect: { requireAssertions: true, poll: { timeout: 20_000 } },
     unstubEnvs: true,
+    // Loading the source again for each file would take half of the run.
+    isolate: false,
+    // More than the cores, since tests spend much of their time waiting for other processes.
+    maxWorkers: Math.min(availableParallelism() + 1, 8),
     ...(mode === "fuzz" && fuzzing()),
   },
 }));

@@ -3,19 +3,9 @@ import { basename, extname } from "node:path";
 import type { Limits } from "./config/settings.js";
 import { decodeText, warnOfGuess } from "./config/text-file.js";
 import { MoorageError, messageOf } from "./core/errors.js";
+import { MEDIA_TYPES } from "./core/media-types.js";
 import type { ContentPart } from "./core/messages.js";
 import { readAtMost } from "./core/streams.js";
-
-const MEDIA_TYPES: Readonly<Record<string, string>> = {
-  ".png": "image/png",
-  ".jpg": "image/jpeg",
-  ".jpeg": "image/jpeg",
-  ".gif": "image/gif",
-  ".webp": "image/webp",
-  ".pdf": "application/pdf",
-  ".mp3": "audio/mpeg",
-  ".wav": "audio/wav",
-};
 
 /** An image, a PDF or a sound goes as a file, and anything else as text. */
 export async function readAttachment(

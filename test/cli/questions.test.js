@@ -20,7 +20,8 @@ test("the chat asks before a tool that may write", async () => {
   const { open, lastMessages } = await project([write, write, write, write, "Done."], DESK);
   const chat = open([]);
   // Typed before the question was shown, so it is no answer to it.
-  await chat.enter("Write\ry");
+  await chat.asks();
+  chat.type("Write\ry");
   await chat.enter("", APPROVAL);
   await chat.enter("n", APPROVAL);
   await chat.enter("Too early", "(optional) ›");

@@ -5,22 +5,13 @@ import { extname } from "node:path";
 import { pathToFileURL } from "node:url";
 import { decodeText } from "../../config/text-file.js";
 import { MoorageError } from "../../core/errors.js";
+import { MEDIA_TYPES } from "../../core/media-types.js";
 import { type ToolResult, toolResult } from "../code/results.js";
 
 export type Output = string | ToolResult;
 
 export const MAX_CONTENT_BYTES = 10 * 1024 * 1024;
 export const CONTENT_LIMIT = "the limit of 10 MiB";
-
-/** The kinds of file other than text that models read. */
-const MEDIA_TYPES: Readonly<Record<string, string>> = {
-  ".png": "image/png",
-  ".jpg": "image/jpeg",
-  ".jpeg": "image/jpeg",
-  ".gif": "image/gif",
-  ".webp": "image/webp",
-  ".pdf": "application/pdf",
-};
 
 export async function readContent(path: string): Promise<Output> {
   const stats = await stat(path);
