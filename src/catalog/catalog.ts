@@ -55,6 +55,14 @@ export class Catalog {
     return this.#servers;
   }
 
+  /** Those that an entry of the config stands for, which the skills and local tools are not. */
+  get listedServers(): Server[] {
+    return this.#servers.filter(
+      ({ settings }) =>
+        settings.kind !== "builtin" || !["skills", "local"].includes(settings.builtin),
+    );
+  }
+
   /** The tools that are known now. */
   get index(): ToolIndex {
     this.#index ??= new ToolIndex(

@@ -1,3 +1,5 @@
+import type { ModelSettings } from "./settings.js";
+
 export interface ModelName {
   /** Absent when the name has no separator. */
   provider?: string;
@@ -8,4 +10,10 @@ export interface ModelName {
 export function parseModelName(name: string): ModelName {
   const at = name.search(/[/:]/);
   return at < 0 ? { model: name } : { provider: name.slice(0, at), model: name.slice(at + 1) };
+}
+
+/** Every model that the config names. */
+export function modelNamesIn({ model, fallbackModels, models }: ModelSettings): string[] {
+  const choices = [model, ...fallbackModels, ...Object.keys(models)];
+  return choices.filter((choice) => typeof choice === "string").filter((name) => name !== "*");
 }

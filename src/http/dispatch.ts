@@ -41,7 +41,7 @@ export class Dispatcher<Owner extends Site> {
     const { method, url = "/" } = incoming;
     const [path = "/"] = url.split("?", 1);
     const matches = this.#router.at(path);
-    const match = matches.find(({ route }) => route.method === method);
+    const match = matches.find(({ route }) => answers(route, method));
     const { runtime, log } = this.#service;
     const trace = traceCarrierOf(incoming.headers);
     const serve = (found: Match<Owner>): Promise<void> =>
@@ -126,6 +126,12 @@ export class Dispatcher<Owner extends Site> {
     if (refusal.status === 401) response.setHeader("www-authenticate", "Bearer");
     sendJson(response, refusal.status, api.errorBody(refusal));
   }
+}
+
+/** Load balancers probe with HEAD, whose body Node leaves out. */
+function answers(route: { method: string; access?: string }, method: string | undefined): boolean {
+  const isProbe = method === "HEAD" && route.access === "anyone";
+  return route.method === (isProbe ? "GET" : method);
 }
 
 function refuseUnrouted(matches: readonly Match<unknown>[], response: ServerResponse): never {

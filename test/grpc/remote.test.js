@@ -67,7 +67,7 @@ describe("moorage call", () => {
     const [found, missing] = await Promise.all([call(entry, '{"orderId":"7"}'), call(entry)]);
 
     expect(JSON.parse(found.stdout)).toMatchObject({ orderId: "7", state: "STATE_PAID" });
-    expect(missing).toMatchObject({ status: 1, stderr: expect.stringContaining("NOT_FOUND") });
+    expect(missing).toMatchObject({ status: 1, stdout: expect.stringContaining("NOT_FOUND") });
   });
 });
 

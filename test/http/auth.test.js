@@ -9,6 +9,13 @@ import { AUTH, begin, chatService, formOf, held, historyOf, saidIn, say } from "
 
 const statusFor = async (app, token) => (await app.as(token).get("/api/chat/list")).status;
 
+test("a probe with HEAD is answered, and opens no other route", async () => {
+  const app = await testService({ "moorage.json": { auth: AUTH } });
+
+  expect((await app.send("HEAD", "/healthz")).status).toBe(200);
+  expect((await app.send("HEAD", "/api/chat/list")).status).toBe(405);
+});
+
 test("a user whom a view narrows cannot reach around it by chat or a direct call", async () => {
   const auth = { tokens: { ann: "token-of-ann", bob: "token-of-bob" } };
   const views = { all: { users: ["ann"] }, few: { users: ["bob"], allow: ["shop__echo"] } };

@@ -33,7 +33,7 @@ test("over SSH, login takes the pasted redirect, and logout forgets it", async (
   expect(issuer.grants("refresh_token")).toHaveLength(1);
 
   expect((await run("logout", "docs")).stdout).toContain("Signed out");
-  expect((await echo()).stderr).toContain("moorage login docs");
+  expect((await echo()).stdout).toContain("moorage login docs");
 });
 
 test.skipIf(process.platform === "win32")("login opens the browser, and waits for it", async () => {

@@ -38,8 +38,8 @@ test("moorage tools names a slip by its file and line", async () => {
 
 test("moorage call fails on an error status", async () => {
   const { call } = await library();
-  const { status, stdout, stderr } = await call("library__findBooks", { author: "nobody" });
+  const { status, stdout } = await call("library__findBooks", { author: "nobody" });
 
   expect(status).toBe(1);
-  expect(stdout + stderr).toContain("HTTP 404 Not Found\n\nNo such author.");
+  expect(stdout).toContain("HTTP 404 Not Found\n\nNo such author.");
 });

@@ -27,10 +27,6 @@ export async function call(
 
 function printResult(result: CallToolResult): void {
   const { text, files } = readResult(result);
-  if (result.isError) {
-    printAside(plain(text));
-    return;
-  }
   print(plain(text));
   for (const file of files) printAside(`[${oneLine(file.mediaType)}: --json prints its data]`);
 }

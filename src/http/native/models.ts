@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { memberOf, withoutUnset } from "../../config/edit/change.js";
 import type { Draft } from "../../config/edit/draft.js";
-import { parseModelName } from "../../config/model-name.js";
+import { modelNamesIn, parseModelName } from "../../config/model-name.js";
 import type { Settings } from "../../config/settings.js";
 import { messageOf } from "../../core/errors.js";
 import { isObject, type JsonObject } from "../../core/json.js";
@@ -10,7 +10,6 @@ import { isProviderType, PROVIDERS } from "../../models/providers.js";
 import { HttpError } from "../errors.js";
 import { EVENT_STREAM, EventStream } from "../event-stream.js";
 import { checkModel } from "../model-checks.js";
-import { namesIn } from "../openai/models.js";
 import { hangUp } from "../respond.js";
 import { type Route, route } from "../route.js";
 import { saveConfig } from "../save-config.js";
@@ -37,7 +36,7 @@ export const modelRoutes: readonly Route[] = [
         ({ name }) => ({ current: name }),
         (error: unknown) => (isChosen ? { problem: messageOf(error) } : {}),
       );
-      const configured = [...new Set(namesIn(settings))];
+      const configured = [...new Set(modelNamesIn(settings))];
       const { name, needs } = await embeddedModel(settings);
       const embedded = { name, needs: needs.map(({ description }) => description) };
       return { ...current, isChosen, configured, local: await models.local(), embedded };

@@ -4,7 +4,6 @@ import type { ServerStatus } from "../../catalog/server.js";
 import { describeTool } from "../../catalog/tool.js";
 import type { Tool } from "../../core/source.js";
 import type { UserHost } from "../../host.js";
-import { listedServers } from "../dive/management/servers.js";
 import { hangUp } from "../respond.js";
 import { type Route, route } from "../route.js";
 import type { ServerView, ToolView } from "./views.js";
@@ -92,7 +91,7 @@ async function showServer({ log, ...status }: ServerStatus, host: UserHost): Pro
   return {
     ...status,
     tokens: server.tools.reduce((sum, tool) => sum + tokensOf(tool), 0),
-    isOwn: !listedServers(catalog).includes(server),
+    isOwn: !catalog.listedServers.includes(server),
     isSignedIn: await signIns.isSignedIn(server, host.user),
   };
 }

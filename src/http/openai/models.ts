@@ -1,4 +1,4 @@
-import { parseModelName } from "../../config/model-name.js";
+import { modelNamesIn, parseModelName } from "../../config/model-name.js";
 import type { Settings } from "../../config/settings.js";
 import type { JsonObject } from "../../core/json.js";
 import type { Runtime } from "../../runtime.js";
@@ -10,7 +10,7 @@ export async function listModels({ models, settings }: Runtime): Promise<JsonObj
     () => [],
   );
   const ids = new Set<string>();
-  return [...new Set([...first, ...namesIn(settings)])].map((name) => {
+  return [...new Set([...first, ...modelNamesIn(settings)])].map((name) => {
     const { provider = "", model } = parseModelName(name);
     const id = ids.has(model) ? name : model;
     ids.add(id);
@@ -23,14 +23,9 @@ export async function listModels({ models, settings }: Runtime): Promise<JsonObj
  * OpenAI's, so an unknown one is no error.
  */
 export function chosenModel(wanted: string, settings: Settings): string | undefined {
-  const names = namesIn(settings);
+  const names = modelNamesIn(settings);
   const listed = names.find((name) => name === wanted || parseModelName(name).model === wanted);
   if (listed) return listed;
   const { provider } = parseModelName(wanted);
   return provider && Object.hasOwn(settings.providers, provider) ? wanted : undefined;
-}
-
-export function namesIn({ model, fallbackModels, models }: Settings): string[] {
-  const choices = [model, ...fallbackModels, ...Object.keys(models)];
-  return choices.filter((choice) => typeof choice === "string").filter((name) => name !== "*");
 }

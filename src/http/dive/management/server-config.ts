@@ -10,7 +10,6 @@ import { Bell } from "../../../core/waiting.js";
 import { route } from "../../route.js";
 import { saveConfig } from "../../save-config.js";
 import { success } from "../wire.js";
-import { listedServers } from "./servers.js";
 import { showConfig } from "./show-config.js";
 
 const EXCLUDING_KEYS = ["excludeTools", "excludedTools"];
@@ -42,11 +41,11 @@ export const serverConfigRoutes = [
       const { catalog } = service.runtime;
       const earlier = catalog.servers;
       await saveConfig(service, (draft) => saveServers(draft, body.mcpServers));
-      const kept = listedServers(catalog).filter((server) => earlier.includes(server));
+      const kept = catalog.listedServers.filter((server) => earlier.includes(server));
       if (query.force) await Promise.all(kept.map(restart));
       await started(catalog);
 
-      const statuses = listedServers(catalog).map((server) => server.status({ user: host.user }));
+      const statuses = catalog.listedServers.map((server) => server.status({ user: host.user }));
       const failed = statuses.filter(({ state }) => state === "failed");
       return success({ errors: failed.map(({ name, error }) => ({ serverName: name, error })) });
     },

@@ -28,16 +28,8 @@ export function clientStateOf({ state }: ServerStatus): ClientState {
   return STATES[state];
 }
 
-/** Those that an entry of the config stands for, which Moorage's skills and local tools are not. */
-export function listedServers(catalog: Catalog): Server[] {
-  return catalog.servers.filter(
-    ({ settings }) =>
-      settings.kind !== "builtin" || !["skills", "local"].includes(settings.builtin),
-  );
-}
-
 export function findEnabled(catalog: Catalog, name: string): Server | undefined {
-  return listedServers(catalog).find((server) => server.name === name && server.settings.enabled);
+  return catalog.listedServers.find((server) => server.name === name && server.settings.enabled);
 }
 
 export function requireEnabled(catalog: Catalog, name: string): Server {

@@ -10,7 +10,7 @@ import type { UserHost } from "../../../host.js";
 import { HttpError } from "../../errors.js";
 import { route, type Service } from "../../route.js";
 import { success } from "../wire.js";
-import { clientStateOf, listedServers, requireEnabled } from "./servers.js";
+import { clientStateOf, requireEnabled } from "./servers.js";
 
 /** A server that is too busy to list its prompts by then is shown with none. */
 const PROMPTS_WAIT_MS = 5000;
@@ -30,7 +30,7 @@ export const toolRoutes = [
     path: "/api/tools",
     summary: "List the servers with their states, tools and prompts",
     async handle({ service, host, isAdmin }) {
-      const servers = listedServers(service.runtime.catalog);
+      const servers = service.runtime.catalog.listedServers;
       await service.runtime.signIns.catchUp(servers, host.user);
       // An address may hold a key.
       const entries = fieldOf(isAdmin ? await writtenEntries(service) : {});
