@@ -59,8 +59,8 @@ async function checkConsole(folder) {
   try {
     const url = await addressIn(service.stderr);
     const page = await (await fetch(url)).text();
-    const [script] = page.match(/\/assets\/[^"]+\.js/);
-    assert.equal((await fetch(url + script)).status, 200);
+    const [script] = page.match(/assets\/[^"]+\.js/);
+    assert.equal((await fetch(new URL(script, url))).status, 200);
   } finally {
     service.kill();
     await once(service, "close");
