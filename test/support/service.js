@@ -43,7 +43,7 @@ export function clientOf(url, ownHeaders = {}) {
   async function send(...args) {
     const response = await open(...args);
     const text = (await response.toArray()).join("");
-    const isJson = method !== "HEAD" && response.headers["content-type"]?.includes("json");
+    const isJson = text !== "" && response.headers["content-type"]?.includes("json");
     const { statusCode: status, headers } = response;
     return { status, headers, text, json: isJson ? JSON.parse(text) : undefined };
   }
