@@ -1,5 +1,4 @@
 import { basename } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import { isDeepStrictEqual } from "node:util";
 import type { ServerSettings, Settings } from "../config/settings.js";
@@ -7,6 +6,7 @@ import { digest } from "../core/digest.js";
 import { MoorageError } from "../core/errors.js";
 import type { Notes, Root, SourceContext, Vault } from "../core/source.js";
 import { abortable, Bell } from "../core/waiting.js";
+import { within } from "../core/within.js";
 import { mayDownload } from "../process/command.js";
 import { type Lookup, lookUp } from "./lookup.js";
 import { ToolNames } from "./names.js";
@@ -197,8 +197,7 @@ export class Catalog {
   async #refreshed(signal?: AbortSignal): Promise<void> {
     const pending = this.#servers.flatMap((server) => server.refreshing);
     if (pending.length === 0) return;
-    const patience = sleep(STRAGGLER_WAIT_MS, undefined, { ref: false });
-    await abortable(Promise.race([Promise.all(pending), patience]), signal);
+    await abortable(within(STRAGGLER_WAIT_MS, Promise.all(pending)), signal);
   }
 
   #extendWait(server: Server): void {

@@ -4,8 +4,8 @@ import type { Socket } from "node:net";
 import type { Settings } from "../config/settings.js";
 import { MoorageError } from "../core/errors.js";
 import { Bell } from "../core/waiting.js";
+import { within } from "../core/within.js";
 import { workLog } from "../telemetry/work-log.js";
-import { atMost } from "./deadline.js";
 import { Dispatcher } from "./dispatch.js";
 import { type GuardRules, isLoopback } from "./guard.js";
 import { listen, localUrl } from "./listen.js";
@@ -72,7 +72,7 @@ export class Port<Owner extends Site> {
   async close(lastWork?: () => Promise<void>): Promise<void> {
     this.#server.close();
     await lastWork?.();
-    await atMost(LAST_WRITES_MS, this.drained());
+    await within(LAST_WRITES_MS, this.drained());
     (await this.#front)?.close();
     this.#server.closeAllConnections();
   }

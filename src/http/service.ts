@@ -5,10 +5,10 @@ import { LiveConfig } from "../config/live-config.js";
 import { type LoadOptions, loadSettings } from "../config/load.js";
 import { contextOf } from "../config/load-options.js";
 import type { Settings } from "../config/settings.js";
+import { within } from "../core/within.js";
 import type { Gateway } from "../gateway/gateway.js";
 import { Runtime } from "../runtime.js";
 import type { Log } from "../telemetry/log.js";
-import { atMost } from "./deadline.js";
 import { diveApi } from "./dive/api.js";
 import { OAUTH_CALLBACK_PATH } from "./dive/wire.js";
 import { SITE_APIS } from "./mcp/site-apis.js";
@@ -131,7 +131,7 @@ export class HttpService implements Service {
     this.#stop.abort();
     this.config.close();
     (await this.#gateway)?.close();
-    await atMost(drainMs, Promise.all([this.runtime.runner.drained(), this.#port.drained()]));
+    await within(drainMs, Promise.all([this.runtime.runner.drained(), this.#port.drained()]));
     await this.#port.close(() => this.runtime.close());
   }
 }

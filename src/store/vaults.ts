@@ -1,6 +1,7 @@
 import { createCipheriv, createDecipheriv, randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Vault } from "../core/source.js";
+import { within } from "../core/within.js";
 import type { Database } from "./database.js";
 import type { Statement } from "./driver.js";
 import type { Leases } from "./leases.js";
@@ -44,9 +45,7 @@ export class Vaults {
 
   /** Gives a refresh that is under way time to store its token, which cannot be had again. */
   async close(): Promise<void> {
-    const patience = sleep(SETTLE_MS, undefined, { ref: false });
-    await Promise.race([Promise.allSettled(this.#running), patience]);
-    this.#closing.abort();
+    await within(SETTLE_MS, Promise.allSettled(this.#running));
   }
 
   async #get(place: Place): Promise<string | undefined> {

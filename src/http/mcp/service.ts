@@ -1,7 +1,7 @@
+import { within } from "../../core/within.js";
 import { Gateway } from "../../gateway/gateway.js";
 import type { Runtime } from "../../runtime.js";
 import type { Log } from "../../telemetry/log.js";
-import { atMost } from "../deadline.js";
 import { healthRoutes } from "../native/health.js";
 import { checkExposure, DRAIN_MS, Port, type PortOptions } from "../port.js";
 import type { Api, Site } from "../route.js";
@@ -52,7 +52,7 @@ export class GatewayService implements Site {
   /** Lets running requests finish for a while. */
   async close(drainMs = DRAIN_MS): Promise<void> {
     this.#gateway.close();
-    await atMost(drainMs, this.#port.drained());
+    await within(drainMs, this.#port.drained());
     await this.#port.close();
   }
 }

@@ -3,8 +3,8 @@ import { setImmediate as nextRound } from "node:timers/promises";
 import type { EndEvent, TurnEvent } from "../../../agent/events.js";
 import { stringifyJson } from "../../../core/json.js";
 import type { UserMessage } from "../../../core/messages.js";
+import { within } from "../../../core/within.js";
 import type { ThreadRef } from "../../../store/threads.js";
-import { atMost } from "../../deadline.js";
 import { type Joiner, RESTART_NOTE } from "../../event-stream.js";
 import type { Service } from "../../route.js";
 import { nameThread } from "../../title.js";
@@ -129,7 +129,7 @@ export class Relay {
   }
 
   async #sendTitle(): Promise<void> {
-    if (this.#named) await atMost(TITLE_WAIT_MS, this.#named);
+    if (this.#named) await within(TITLE_WAIT_MS, this.#named);
     const thread = await this.#service.runtime.store.threads.get(this.#thread);
     if (thread) this.#stream.sendMessage("chat_info", { id: thread.id, title: thread.title });
   }
